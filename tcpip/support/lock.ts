@@ -1,0 +1,31 @@
+import { waitFor, type WaitOptions } from "./tasks.ts";
+
+/** Runs asynchronous actions one at a time, in the order of asking. */
+export class Lock {
+  #locked = false;
+  readonly #waiting = new Set<() => void>();
+
+  /** Whether an action is running. */
+  get locked(): boolean {
+    return this.#locked;
+  }
+
+  /** Runs `action` in its turn, at once if the lock is free. The signal ends only the wait. */
+  async run<T>(action: () => T | Promise<T>, options: WaitOptions = {}): Promise<T> {
+    options.signal?.throwIfAborted();
+    if (this.#locked) {
+      await waitFor<void>("a lock", options, (resolve) => {
+        this.#waiting.add(resolve);
+        return () => this.#waiting.delete(resolve);
+      });
+    }
+    this.#locked = true;
+    try {
+      return await action();
+    } finally {
+      const [next] = this.#waiting;
+      if (next) next();
+      else this.#locked = false;
+    }
+  }
+}

@@ -1,0 +1,134 @@
+import { ExpectedError, messageOf } from "./errors.ts";
+import { Listeners } from "./tasks.ts";
+
+/** Log levels, with the numbers that SAL's `logLevel` and `logMessage` events use. */
+export const LogLevel = { DEBUG: 10, INFO: 20, WARNING: 30, ERROR: 40, CRITICAL: 50 } as const;
+
+/** One entry of a log. */
+export interface LogRecord {
+  /** The logger's dotted name. */
+  readonly name: string;
+  /** See {@link LogLevel}. */
+  readonly level: number;
+  /** What happened. */
+  readonly message: string;
+  /** The stack of an unexpected error, or "". */
+  readonly traceback: string;
+}
+
+/** Receives log records. It must not throw. */
+export type LogHandler = (record: LogRecord) => void;
+
+/** Options of a {@link Logger}. */
+export interface LoggerOptions {
+  /** The name in its records. */
+  name?: string;
+  /** The lowest level that is logged. Default: the parent's, or INFO. */
+  level?: number;
+  /** A first handler. */
+  handler?: LogHandler;
+}
+
+/** The name of a level, or its number if it has none. */
+export function levelName(level: number): string {
+  return Object.entries(LogLevel).find(([, value]) => value === level)?.[0] ?? String(level);
+}
+
+/** Escapes the control characters that could drive a terminal. Tabs and line feeds stay. */
+export function printable(text: string): string {
+  return text.replace(
+    /[^\P{Cc}\t\n]/gu,
+    (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, "0")}`,
+  );
+}
+
+/** A handler that prints to standard error. */
+export function logToStderr({ name, level, message, traceback }: LogRecord): void {
+  const line = `${levelName(level)} ${name ? `${name}: ` : ""}${message}`;
+  console.error("%s", printable(traceback ? `${line}\n${traceback}` : line));
+}
+
+/**
+ * A tree of named loggers. A record goes to the handlers of its logger and of each ancestor.
+ * Where there are none, warnings and errors go to standard error.
+ */
+export class Logger {
+  /** The dotted name. */
+  readonly name: string;
+  #level: number | undefined;
+  #parent: Logger | undefined;
+  readonly #handlers = new Listeners<LogRecord>();
+
+  /** Makes a root logger. */
+  constructor({ name = "", level, handler }: LoggerOptions = {}) {
+    this.name = name;
+    this.#level = level;
+    if (handler) this.addHandler(handler);
+  }
+
+  /** The lowest level that is logged. It follows the parent's until it is set. */
+  get level(): number {
+    return this.#level ?? this.#parent?.level ?? LogLevel.INFO;
+  }
+
+  set level(level: number) {
+    this.#level = level;
+  }
+
+  /** Makes a logger below this one. */
+  child(name: string): Logger {
+    const child = new Logger({ name: this.name ? `${this.name}.${name}` : name });
+    child.#parent = this;
+    return child;
+  }
+
+  /** Adds a handler, and returns a function that removes it. */
+  addHandler(handler: LogHandler): () => void {
+    return this.#handlers.add(handler);
+  }
+
+  /** Logs `message`, followed by that of `error`, whose stack is kept unless it was expected. */
+  log(level: number, message: string, error?: unknown): void {
+    if (level < this.level) return;
+    const unexpected = error instanceof Error && !(error instanceof ExpectedError);
+    const record = {
+      name: this.name,
+      level,
+      message: error === undefined ? message : `${message}: ${messageOf(error)}`,
+      traceback: unexpected && level >= LogLevel.ERROR ? error.stack ?? "" : "",
+    };
+    if (!this.#emit(record) && level >= LogLevel.WARNING) logToStderr(record);
+  }
+
+  /** Logs at DEBUG. */
+  debug(message: string, error?: unknown): void {
+    this.log(LogLevel.DEBUG, message, error);
+  }
+
+  /** Logs at INFO. */
+  info(message: string, error?: unknown): void {
+    this.log(LogLevel.INFO, message, error);
+  }
+
+  /** Logs at WARNING. */
+  warning(message: string, error?: unknown): void {
+    this.log(LogLevel.WARNING, message, error);
+  }
+
+  /** Logs at ERROR. */
+  error(message: string, error?: unknown): void {
+    this.log(LogLevel.ERROR, message, error);
+  }
+
+  /** Logs at CRITICAL. */
+  critical(message: string, error?: unknown): void {
+    this.log(LogLevel.CRITICAL, message, error);
+  }
+
+  /** Returns whether any handler took the record. */
+  #emit(record: LogRecord): boolean {
+    this.#handlers.emit(record);
+    const above = this.#parent !== undefined && this.#parent.#emit(record);
+    return above || this.#handlers.size > 0;
+  }
+}
