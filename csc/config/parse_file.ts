@@ -1,0 +1,79 @@
+import { parse as parseJsonc } from "@std/jsonc/parse";
+import { parse as parseYaml } from "@std/yaml/parse";
+import { messageOf } from "../../tcpip/mod.ts";
+import { cannotRead, type ConfigError } from "./config_error.ts";
+import { decodeText } from "./decode_text.ts";
+import { MAX_BYTES, MAX_DEPTH, TOO_DEEP, TOO_LARGE } from "./limits.ts";
+import { MARK, mark, unmark } from "./marks.ts";
+import { show } from "./values.ts";
+import { markYaml } from "./yaml_scanner.ts";
+
+const JSONC_TOKEN = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|\/\/[^\n]*|\/\*[^]*?(?:\*\/|$)|[\n[\]{}]/g;
+
+/** Quotes the line in place of the parser's reason, whose wording depends on the parser. */
+function syntaxError(name: string, text: string, line: number, advice: string): ConfigError {
+  const lines = text.trimEnd().split("\n");
+  const number = Math.min(line, lines.length);
+  return cannotRead(
+    name,
+    `line ${number}: unexpected ${show(lines[number - 1].trim())}; ${advice}`,
+  );
+}
+
+function readYaml(name: string, text: string): unknown {
+  const marked = markYaml(name, text);
+  try {
+    return parseYaml(marked, { schema: "failsafe" });
+  } catch (error) {
+    if (error instanceof RangeError) throw cannotRead(name, TOO_DEEP);
+    const line = Number(/ at line (\d+), column/.exec(messageOf(error))?.[1] ?? Infinity);
+    throw syntaxError(name, text, line, "check the indentation, colons and quotes around it");
+  }
+}
+
+function readJsonc(name: string, text: string): unknown {
+  let line = 1;
+  let depth = 0;
+  const marked = text.replace(JSONC_TOKEN, (token: string, offset: number) => {
+    if (token[0] === '"') return `"${mark(false, line, offset)}${token.slice(1)}`;
+    if (token[0] === "/") {
+      if (token[1] === "*" && !token.endsWith("*/", Math.max(token.length, 4))) {
+        throw cannotRead(name, `line ${line}: the comment is never closed`);
+      }
+      const breaks = token.split("\n").length - 1;
+      line += breaks;
+      return ` ${"\n".repeat(breaks)}`;
+    }
+    if (token === "\n") line++;
+    else depth += token === "[" || token === "{" ? 1 : -1;
+    if (depth > MAX_DEPTH) throw cannotRead(name, TOO_DEEP);
+    return token;
+  });
+  if (marked.trim() === "") return null;
+  try {
+    return parseJsonc(marked);
+  } catch (error) {
+    const position = Number(/ at position (\d+)$/.exec(messageOf(error))?.[1] ?? marked.length);
+    const line = marked.slice(0, position).split("\n").length;
+    throw syntaxError(name, text, line, "check the commas, brackets and quotes around it");
+  }
+}
+
+/**
+ * Decodes and parses one file: as JSON with comments if `name` ends in `.json` or `.jsonc`, and
+ * otherwise as YAML. An empty file gives null.
+ *
+ * ```ts
+ * import { parseConfigFile } from "@hexrot/stack/csc";
+ *
+ * console.log(parseConfigFile("a.yaml", new TextEncoder().encode("gain: -.5"))); // { gain: -0.5 }
+ * ```
+ *
+ * @throws {ConfigError} If the file is malformed, above 4 MiB, nested more than 64 levels deep, or
+ * holds more than 500,000 values.
+ */
+export function parseConfigFile(name: string, bytes: Uint8Array): unknown {
+  if (bytes.length > MAX_BYTES) throw cannotRead(name, TOO_LARGE);
+  const text = decodeText(name, bytes).replaceAll(MARK, "\ufffd");
+  return unmark(name, /\.jsonc?$/i.test(name) ? readJsonc(name, text) : readYaml(name, text));
+}
