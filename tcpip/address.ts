@@ -1,0 +1,11 @@
+/** `host:port`, with an IPv6 address in brackets. */
+export function formatAddress(host: string, port: number): string {
+  return `${host.includes(":") ? `[${host}]` : host}:${port}`;
+}
+
+/** @throws {RangeError} If `port` is not a TCP port number. */
+export function checkPort(port: number): void {
+  if (!Number.isInteger(port) || port < 0 || port > 65535) {
+    throw new RangeError(`Cannot use port ${port}: the range is 0 to 65535`);
+  }
+}

@@ -1,0 +1,75 @@
+import { wrongType } from "./fields.ts";
+
+/** Keys of a view's own state, which cannot clash with a field's name. */
+export const DATA = Symbol("data");
+export const OFFSET = Symbol("offset");
+export const SIZE = Symbol("size");
+
+/** What every struct value has besides its fields. */
+export interface StructView {
+  /** The fields as JSON data. A 64-bit integer is a number if that is exact, else a string. */
+  toJSON(): Record<string, unknown>;
+}
+
+/** The base of the class that each struct makes for its values. */
+export abstract class View implements StructView {
+  declare readonly [DATA]: DataView;
+  declare readonly [OFFSET]: number;
+  declare readonly [SIZE]: number;
+
+  constructor(data: DataView, offset: number) {
+    this[DATA] = data;
+    this[OFFSET] = offset;
+  }
+
+  toJSON(): Record<string, unknown> {
+    return plain(this, true) as Record<string, unknown>;
+  }
+
+  [Symbol.for("Deno.customInspect")](inspect: typeof Deno.inspect, options: object): string {
+    return inspect(plain(this, false), options);
+  }
+}
+
+/** A deep copy of a field's value that shares no bytes with it. */
+export function plain(value: unknown, json: boolean): unknown {
+  if (Array.isArray(value)) return Array.from(value, (item) => plain(item, json));
+  if (value instanceof View) {
+    const fields = value as unknown as Record<string, unknown>;
+    const names = Object.keys(Object.getPrototypeOf(value));
+    return Object.fromEntries(names.map((name) => [name, plain(fields[name], json)]));
+  }
+  if (!json || typeof value !== "bigint") return value;
+  return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+}
+
+/**
+ * The bytes of a struct value. They are not a copy: changing them changes the value.
+ *
+ * @throws {TypeError} If no struct made `value`.
+ */
+export function bytesOf(value: StructView): Uint8Array {
+  if (!(value instanceof View)) {
+    throw new TypeError("Cannot use this as a struct value: make it with a struct's create()");
+  }
+  return new Uint8Array(value[DATA].buffer, value[DATA].byteOffset + value[OFFSET], value[SIZE]);
+}
+
+/** Replaces `size` bytes with what `fill` writes into zeroed ones, or leaves them if it throws. */
+export function replaceWhole(
+  data: DataView,
+  offset: number,
+  size: number,
+  fill: (scratch: DataView) => void,
+): void {
+  const scratch = new Uint8Array(size);
+  fill(new DataView(scratch.buffer));
+  new Uint8Array(data.buffer, data.byteOffset + offset, size).set(scratch);
+}
+
+/** Checks that `value` can set a struct. */
+export function checkObject(path: string, value: unknown): void {
+  if (typeof value !== "object" || value === null || Array.isArray(value)) {
+    throw wrongType(path, value, "an object");
+  }
+}
