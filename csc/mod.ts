@@ -1,1 +1,44 @@
+/**
+ * The SAL layer: typed components, `Controller` and `Remote`, the CSC base classes, configuration
+ * files, and the buses that carry messages.
+ *
+ * ```ts
+ * import { Controller, Domain, Remote, Test } from "@hexrot/stack/csc";
+ *
+ * await using domain = new Domain();
+ * const controller = new Controller({ domain, component: Test, index: 1 });
+ * const remote = new Remote({ domain, component: Test, index: 1 });
+ * await Promise.all([controller.startTask, remote.startTask]);
+ *
+ * controller.cmd.setScalars.callback = ({ int0 }) => controller.evt.scalars.setWrite({ int0 });
+ * await remote.cmd.setScalars.start({ int0: 7 });
+ * console.log((await remote.evt.scalars.next()).int0);
+ * ```
+ *
+ * @module
+ */
+
+export { AbortError, ExpectedError, TimeoutError } from "../tcpip/mod.ts";
+export { type Ack, type AckCmd, AckError, ackOfError, AckTimeoutError, isFinalAck } from "./ack.ts";
+export * from "./bus/bus.ts";
+export * from "./bus/gateway.ts";
+export * from "./bus/gateway_bus.ts";
+export * from "./bus/memory_bus.ts";
+export * from "./component.ts";
+export * from "./component_info.ts";
+export * from "./components/generics.ts";
+export * from "./components/mthexapod.ts";
+export * from "./components/mtrotator.ts";
+export * from "./components/telescope.ts";
+export * from "./components/test.ts";
 export * from "./config/mod.ts";
+export * from "./controller.ts";
+export * from "./domain.ts";
+export * from "./enums.ts";
+export { FieldError, type RawMessage } from "./message.ts";
+export * from "./remote.ts";
+export * from "./sal_info.ts";
+export * from "./topics/controller_command.ts";
+export * from "./topics/read_topic.ts";
+export * from "./topics/remote_command.ts";
+export * from "./topics/write_topic.ts";

@@ -1,0 +1,52 @@
+import type { Logger, WaitOptions } from "../../tcpip/mod.ts";
+import type { Message } from "../component.ts";
+import type { ComponentInfo, TopicInfo } from "../component_info.ts";
+import type { RawMessage } from "../message.ts";
+
+/** What one `Controller` or `Remote` asks of a bus. The signal ends only the opening. */
+export interface ChannelOptions extends WaitOptions {
+  /** Whose topics these are. */
+  readonly component: ComponentInfo;
+  /** Only messages with this `salIndex` are delivered; 0 means all. */
+  readonly index: number;
+  /** Who is asking, for the bus's own names and logs. */
+  readonly identity: string;
+  /** The topics to deliver. */
+  readonly reads: readonly TopicInfo[];
+  /** The topics that may be written. */
+  readonly writes: readonly TopicInfo[];
+  /** Delivers the newest earlier message of each event and index before `open` resolves. */
+  readonly history: boolean;
+  /** Takes the bus's warnings. */
+  readonly log: Logger;
+  /** Takes each message, in order within a topic. It must neither throw nor change `message`. */
+  onMessage(topic: TopicInfo, message: RawMessage): void;
+  /** Called once if the open channel fails for good. Nothing is delivered after it. */
+  onLoss(error: Error): void;
+}
+
+/** One party's connection to one component's topics. */
+export interface Channel {
+  /**
+   * Queues a whole, valid message, which the caller will not change. It is never delivered from
+   * within this call.
+   *
+   * @throws {Error} If the channel is closed or lost, or its queue is full.
+   */
+  write(topic: TopicInfo, message: Message): void;
+  /** Stops delivery at once, and sends what is queued. It is always safe to call. */
+  close(): Promise<void>;
+}
+
+/** Carries SAL messages. Nothing above this interface knows the transport. */
+export interface Bus extends AsyncDisposable {
+  /** Resolves once every message written from now on, by anyone, will be delivered. */
+  open(options: ChannelOptions): Promise<Channel>;
+  /** Ends the bus. Channels that are still open are lost. It is always safe to call. */
+  close(): Promise<void>;
+}
+
+/** Whether a channel with this index takes `message`. */
+export function isForIndex(index: number, message: RawMessage): boolean {
+  return index === 0 || message.salIndex === index;
+}

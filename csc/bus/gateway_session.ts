@@ -1,0 +1,193 @@
+import {
+  type Clock,
+  deferred,
+  didYouMean,
+  ExpectedError,
+  type Logger,
+  messageOf,
+  utcFromTai,
+} from "../../tcpip/mod.ts";
+import { ackFields, ackOfError } from "../ack.ts";
+import type { Component } from "../component.ts";
+import { type ComponentInfo, describeComponent, type TopicInfo } from "../component_info.ts";
+import { conformMessage, type RawMessage } from "../message.ts";
+import type { Bus, Channel } from "./bus.ts";
+import {
+  decodeFrame,
+  encodeFrame,
+  type Frame,
+  MAX_QUEUED_BYTES,
+  type MessageFrame,
+  type OpenFrame,
+} from "./wire.ts";
+
+/** What a session needs of its gateway. */
+export interface SessionContext {
+  readonly bus: Bus;
+  readonly clock: Clock;
+  readonly log: Logger;
+  readonly components: readonly Component[];
+  readonly readOnly: boolean;
+}
+
+/** The most frames that a client may send in one second. */
+const MAX_RATE = 20_000;
+
+function pickTopics(
+  component: ComponentInfo,
+  names: unknown,
+  byDefault: (topic: TopicInfo) => boolean,
+): TopicInfo[] {
+  if (names === undefined) return [...component.topics.values()].filter(byDefault);
+  if (!Array.isArray(names)) throw new ExpectedError("reads and writes must be arrays");
+  return [...new Set(names)].map((name) => {
+    const topic = component.topics.get(name);
+    if (topic) return topic;
+    throw new ExpectedError(
+      `${component.name} has no topic ${JSON.stringify(name)?.slice(0, 140)}`,
+    );
+  });
+}
+
+/** Serves one WebSocket client one channel of the bus. Nothing that it sends is trusted. */
+export class GatewaySession {
+  readonly #socket: WebSocket;
+  readonly #context: SessionContext;
+  readonly #life = new AbortController();
+  readonly #socketClosed = deferred();
+  #opening: Promise<void> | undefined;
+  #open:
+    | { channel: Channel; component: ComponentInfo; index: number; writes: TopicInfo[] }
+    | undefined;
+  #second = 0;
+  #count = 0;
+
+  constructor(socket: WebSocket, context: SessionContext) {
+    this.#socket = socket;
+    this.#context = context;
+    socket.onmessage = ({ data }) => this.#receive(data);
+    socket.onerror = socket.onclose = () => {
+      this.#socketClosed.resolve();
+      this.close();
+    };
+  }
+
+  /** Resolves when the socket has closed. */
+  get doneTask(): Promise<void> {
+    return this.#socketClosed.promise;
+  }
+
+  /** Leaves the bus, and asks the client to close. */
+  async close(): Promise<void> {
+    this.#life.abort();
+    if (this.#socket.readyState <= WebSocket.OPEN) this.#socket.close(1000);
+    await this.#opening;
+    await this.#open?.channel.close();
+  }
+
+  #drop(error: unknown): void {
+    if (this.#life.signal.aborted) return;
+    this.#context.log.warning("Dropped a client", error);
+    this.#send({ op: "error", message: messageOf(error).slice(0, 1000), fatal: true });
+    this.close();
+  }
+
+  #send(frame: Frame): void {
+    if (this.#socket.readyState === WebSocket.OPEN) this.#socket.send(encodeFrame(frame));
+  }
+
+  #deliver(topic: TopicInfo, data: RawMessage): void {
+    if (this.#socket.bufferedAmount > MAX_QUEUED_BYTES) {
+      return this.#drop(`it is not reading, and over ${MAX_QUEUED_BYTES} bytes are waiting for it`);
+    }
+    try {
+      this.#send({ op: "message", topic: topic.attrName, data });
+    } catch (error) {
+      this.#context.log.warning(`Cannot pass on a ${topic.name} message`, error);
+    }
+  }
+
+  #receive(text: unknown): void {
+    if (this.#life.signal.aborted) return;
+    const second = Math.floor(performance.now() / 1000);
+    this.#count = second === this.#second ? this.#count + 1 : 1;
+    this.#second = second;
+    try {
+      if (this.#count > MAX_RATE) {
+        throw new ExpectedError(`it sent over ${MAX_RATE} messages in 1 s`);
+      }
+      const frame = decodeFrame(text);
+      if (frame.op === "message" && this.#open) this.#write(frame);
+      else if (frame.op === "open" && !this.#opening) {
+        this.#opening = this.#join(frame).catch((error) => this.#drop(error));
+      } else throw new ExpectedError('Expected one "open" and then, after "ready", only "message"');
+    } catch (error) {
+      this.#drop(error);
+    }
+  }
+
+  #definitionOf(component: Component | string): Component {
+    if (typeof component !== "string") return component;
+    const { components } = this.#context;
+    const known = components.find(({ name }) => name === component);
+    if (known) return known;
+    const hint = didYouMean(component, components.map(({ name }) => name));
+    throw new ExpectedError(`There is no component "${component.slice(0, 128)}" here${hint}`);
+  }
+
+  async #join(frame: OpenFrame): Promise<void> {
+    const { bus, log, readOnly } = this.#context;
+    const { index = 0, identity = "gateway" } = frame;
+    const component = describeComponent(this.#definitionOf(frame.component));
+    if (typeof index !== "number" || index !== (index | 0) || index < 0) {
+      throw new ExpectedError("The index must be a 32-bit integer, 0 or more");
+    }
+    if (typeof identity !== "string" || identity.length > 256) {
+      throw new ExpectedError("The identity must be text of up to 256 characters");
+    }
+    const writes = pickTopics(component, frame.writes, ({ kind }) => kind === "command");
+    const channel = await bus.open({
+      component,
+      index,
+      identity,
+      reads: pickTopics(component, frame.reads, ({ kind }) => kind !== "command"),
+      writes: readOnly ? [] : writes,
+      history: frame.history !== false,
+      log,
+      signal: this.#life.signal,
+      onMessage: (topic, message) => this.#deliver(topic, message),
+      onLoss: (error) => this.#drop(error),
+    });
+    this.#open = { channel, component, index, writes };
+    const byName = typeof frame.component === "string";
+    this.#send({ op: "ready", readOnly, ...byName && { component: component.definition } });
+  }
+
+  #write({ topic: name, data }: MessageFrame): void {
+    const { channel, component, index, writes } = this.#open!;
+    const topic = writes.find(({ attrName }) => attrName === name);
+    if (!topic) throw new ExpectedError(`"${name.slice(0, 140)}" was not opened for writing`);
+    const addressed = component.indexed && index !== 0 ? { ...data, salIndex: index } : data;
+    try {
+      if (this.#context.readOnly) {
+        throw new ExpectedError(`Cannot send ${topic.name}: the gateway is read-only`);
+      }
+      channel.write(topic, conformMessage(topic, { ...this.#stamps(), ...addressed }));
+    } catch (error) {
+      if (topic.kind !== "command") {
+        if (this.#socket.bufferedAmount > MAX_QUEUED_BYTES) throw error;
+        return this.#send({ op: "error", message: messageOf(error), fatal: false });
+      }
+      // No controller will see this command, so its sender gets the ack from us.
+      const acks = component.topics.get("ack_ackcmd")!;
+      const fields = ackFields(topic, addressed, ackOfError(error));
+      this.#deliver(acks, conformMessage(acks, { ...this.#stamps(), ...fields }));
+    }
+  }
+
+  /** For a client, such as a browser, that has no TAI clock. */
+  #stamps(): RawMessage {
+    const now = this.#context.clock.now();
+    return { private_sndStamp: now, private_kafkaStamp: now, private_efdStamp: utcFromTai(now) };
+  }
+}

@@ -1,0 +1,103 @@
+import { ConnectionError } from "../../tcpip/mod.ts";
+import type { Message } from "../component.ts";
+import type { TopicInfo } from "../component_info.ts";
+import { type Bus, type Channel, type ChannelOptions, isForIndex } from "./bus.ts";
+
+interface Reader {
+  readonly channel: ChannelOptions;
+  /** The reader's own view of the topic, which may differ from the writer's. */
+  readonly topic: TopicInfo;
+}
+
+/** How many events, by topic and index, are kept for late joiners. The stalest goes first. */
+const MAX_HISTORY = 10_000;
+
+/** A bus within one process. It delivers in the order of writing, a microtask later. */
+export class MemoryBus implements Bus {
+  readonly #channels = new Set<ChannelOptions>();
+  /** By `Component.attrName:index`, so that a write costs the same however many others there are. */
+  readonly #readers = new Map<string, Set<Reader>>();
+  readonly #history = new Map<string, { route: string; message: Message }>();
+  #pending: [Reader, Message][] = [];
+  #closed = false;
+
+  /** See {@link Bus.open}. */
+  // deno-lint-ignore require-await -- A failure must reject, as on the other buses.
+  async open(options: ChannelOptions): Promise<Channel> {
+    options.signal?.throwIfAborted();
+    if (this.#closed) throw new ConnectionError("Cannot join the bus: it is closed");
+    const routeOf = (topic: TopicInfo): string => `${options.component.name}.${topic.attrName}`;
+    const reads = new Map(options.reads.map((topic) => [routeOf(topic), topic]));
+    const leave = [...reads].map(([route, topic]) => {
+      return this.#listen(`${route}:${options.index}`, { channel: options, topic });
+    });
+    this.#channels.add(options);
+    for (const { route, message } of options.history ? [...this.#history.values()] : []) {
+      const topic = reads.get(route);
+      if (topic && isForIndex(options.index, message)) options.onMessage(topic, message);
+    }
+    return {
+      write: (topic, message): void => {
+        if (!this.#channels.has(options)) {
+          throw new ConnectionError("Cannot write: the bus is closed");
+        }
+        this.#publish(routeOf(topic), topic, message);
+      },
+      close: (): Promise<void> => {
+        this.#channels.delete(options);
+        for (const stop of leave.splice(0)) stop();
+        return Promise.resolve();
+      },
+    };
+  }
+
+  /** See {@link Bus.close}. */
+  close(): Promise<void> {
+    this.#closed = true;
+    const channels = [...this.#channels];
+    this.#channels.clear();
+    for (const channel of channels) channel.onLoss(new ConnectionError("The bus was closed"));
+    return Promise.resolve();
+  }
+
+  /** Calls `close`. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  #listen(key: string, reader: Reader): () => void {
+    const readers = this.#readers.get(key) ?? new Set();
+    this.#readers.set(key, readers.add(reader));
+    return () => {
+      readers.delete(reader);
+      if (readers.size === 0) this.#readers.delete(key);
+    };
+  }
+
+  #publish(route: string, topic: TopicInfo, message: Message): void {
+    const key = `${route}:${message.salIndex ?? 0}`;
+    if (topic.kind === "event") {
+      this.#history.delete(key);
+      this.#history.set(key, { route, message });
+      if (this.#history.size > MAX_HISTORY) {
+        this.#history.delete(this.#history.keys().next().value!);
+      }
+    }
+    this.#enqueue(key, message);
+    if (message.salIndex) this.#enqueue(`${route}:0`, message);
+  }
+
+  #enqueue(key: string, message: Message): void {
+    for (const reader of this.#readers.get(key) ?? []) {
+      if (this.#pending.push([reader, message]) === 1) queueMicrotask(() => this.#deliver());
+    }
+  }
+
+  #deliver(): void {
+    const batch = this.#pending;
+    this.#pending = [];
+    for (const [{ channel, topic }, message] of batch) {
+      if (this.#channels.has(channel)) channel.onMessage(topic, message);
+    }
+  }
+}

@@ -1,0 +1,186 @@
+import { AbortError, deferred, handled, Listeners, type Logger, utcFromTai } from "../tcpip/mod.ts";
+import type { Channel } from "./bus/bus.ts";
+import type { Component, Message } from "./component.ts";
+import {
+  type ComponentInfo,
+  describeComponent,
+  nameAndIndex,
+  type TopicInfo,
+} from "./component_info.ts";
+import type { Domain } from "./domain.ts";
+import type { RawMessage } from "./message.ts";
+
+/** The largest index and sequence number: 2³¹ − 1. */
+export const MAX_SAL_INT = 2147483647;
+
+/** Options of a {@link SalInfo}. */
+export interface SalInfoOptions {
+  /** The party that it belongs to. */
+  domain: Domain;
+  /** The component's definition. */
+  component: Component;
+  /** The index. 0, the default, is that of an unindexed component, and reads every index. */
+  index?: number;
+  /** Whether events start with their newest earlier message. Default: true. */
+  history?: boolean;
+}
+
+/** One party's topics of one component, and their channel to the bus. */
+export class SalInfo implements AsyncDisposable {
+  /** The party that it belongs to. */
+  readonly domain: Domain;
+  /** The component's topics and fields. */
+  readonly component: ComponentInfo;
+  /** The index, or 0. */
+  readonly index: number;
+  /** `Name:index`, or `Name`. */
+  readonly nameIndex: string;
+  /** The logger of its topics. */
+  readonly log: Logger;
+  readonly #history: boolean;
+  readonly #readers = new Map<TopicInfo, (message: RawMessage) => void>();
+  readonly #writes = new Set<TopicInfo>();
+  readonly #life = new AbortController();
+  readonly #closeListeners = new Listeners<unknown>();
+  readonly #done = deferred();
+  readonly #leave: () => void;
+  #startTask: Promise<void> | undefined;
+  #channel: Channel | undefined;
+
+  /** @throws {TypeError | RangeError} If the definition or the index is invalid. */
+  constructor({ domain, component, index = 0, history = true }: SalInfoOptions) {
+    this.component = describeComponent(component);
+    const max = component.indexed ? MAX_SAL_INT : 0;
+    if (!Number.isInteger(index) || index < 0 || index > max) {
+      const why = max ? `the range is 0 to ${max}` : "it is not indexed";
+      throw new RangeError(`Cannot use index ${index} for ${component.name}: ${why}`);
+    }
+    this.domain = domain;
+    this.index = index;
+    this.nameIndex = nameAndIndex(component, index);
+    this.log = domain.log.child(this.nameIndex);
+    this.#history = history;
+    this.#leave = domain.add(this);
+    this.signal.addEventListener("abort", () => this.#closeListeners.emit(this.signal.reason));
+  }
+
+  /** Settles when the channel is open. Undefined until `start` is called. */
+  get startTask(): Promise<void> | undefined {
+    return this.#startTask;
+  }
+
+  /** Resolves when this is closed, and rejects if the bus was lost. */
+  get doneTask(): Promise<void> {
+    return this.#done.promise;
+  }
+
+  /** Aborts when this is closed or the bus is lost, with the reason. */
+  get signal(): AbortSignal {
+    return this.#life.signal;
+  }
+
+  /** Whether messages can be written. */
+  get running(): boolean {
+    return this.#channel !== undefined && !this.signal.aborted;
+  }
+
+  /** Calls `listener` when `signal` aborts, or now if it has. Returns a function that cancels. */
+  onClose(listener: (reason: unknown) => void): () => void {
+    if (this.signal.aborted) listener(this.signal.reason);
+    return this.#closeListeners.add(listener);
+  }
+
+  /** Registers a topic to read. Topics do that as they are made, before `start`. */
+  addReader(topic: TopicInfo, receive: (message: RawMessage) => void): void {
+    this.#assertCanAdd(topic);
+    if (this.#readers.has(topic)) throw new Error(`Cannot read ${topic.attrName} twice`);
+    this.#readers.set(topic, receive);
+  }
+
+  /** Registers a topic to write. */
+  addWriter(topic: TopicInfo): void {
+    this.#assertCanAdd(topic);
+    this.#writes.add(topic);
+  }
+
+  /** Opens the channel, once. History is delivered before this resolves. */
+  start(): Promise<void> {
+    // Deferred, so that `startTask` is set before a bus can deliver.
+    return this.#startTask ??= handled(Promise.resolve().then(() => this.#open()));
+  }
+
+  /** @throws {Error} Before the channel is open, and after it is closed or lost. */
+  assertRunning(action: string): void {
+    if (this.running) return;
+    if (!this.signal.aborted) {
+      throw new Error(`Cannot ${action}: ${this.nameIndex} has not started`);
+    }
+    const { reason } = this.signal;
+    throw reason instanceof AbortError
+      ? new AbortError(`Cannot ${action}: ${reason.message}`)
+      : reason;
+  }
+
+  /** Fills in the common fields of `message`, all but the sequence number, and sends it. */
+  write(topic: TopicInfo, message: Message): void {
+    if (!this.running) this.assertRunning(`write ${topic.name}`);
+    const { clock, identity, origin } = this.domain;
+    const now = clock.now();
+    if (this.index !== 0) message.salIndex = this.index;
+    message.private_sndStamp = message.private_kafkaStamp = now;
+    message.private_rcvStamp = 0;
+    message.private_efdStamp = utcFromTai(now);
+    message.private_revCode = topic.revCode;
+    message.private_identity = identity;
+    message.private_origin = origin;
+    this.#channel!.write(topic, message);
+  }
+
+  /** Ends every wait on its topics, and closes the channel. */
+  async close(): Promise<void> {
+    this.#life.abort(new AbortError(`${this.nameIndex} is closed`));
+    await this.#startTask?.catch(() => {});
+    await this.#channel?.close();
+    this.#leave();
+    this.#done.resolve();
+  }
+
+  /** Calls `close`. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  #assertCanAdd(topic: TopicInfo): void {
+    if (this.#startTask) throw new Error(`Cannot add ${topic.attrName} after the start`);
+  }
+
+  #lose(error: unknown): void {
+    if (this.signal.aborted) return;
+    this.#life.abort(error);
+    this.#done.reject(error);
+  }
+
+  async #open(): Promise<void> {
+    try {
+      this.signal.throwIfAborted();
+      this.#channel = await this.domain.bus.open({
+        component: this.component,
+        index: this.index,
+        identity: this.domain.identity,
+        reads: [...this.#readers.keys()],
+        writes: [...this.#writes],
+        history: this.#history,
+        log: this.log,
+        signal: this.signal,
+        onMessage: (topic, message) => {
+          if (!this.signal.aborted) this.#readers.get(topic)?.(message);
+        },
+        onLoss: (error) => this.#lose(error),
+      });
+      this.signal.throwIfAborted();
+    } catch (error) {
+      this.#lose(error);
+      throw error;
+    }
+  }
+}

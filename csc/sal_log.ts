@@ -1,0 +1,43 @@
+import type { Data } from "./component.ts";
+import type { Logger, LogRecord } from "../tcpip/mod.ts";
+import type { GENERIC_CSC } from "./components/generics.ts";
+import type { WriteTopic } from "./topics/write_topic.ts";
+
+type LogMessageSpec = typeof GENERIC_CSC.events.logMessage;
+type LogMessage = Omit<Data<LogMessageSpec>, "timestamp">;
+
+/** How many records from before the start are held for sending. */
+const MAX_HELD = 10;
+
+/** The code that called the logger: the first frame below the logger's own. */
+function callSite(): Pick<LogMessage, "filePath" | "functionName" | "lineNumber"> {
+  const frames = (new Error().stack ?? "").split("\n");
+  const frame = frames[frames.findLastIndex((line) => /^\s+at _?Logger\./.test(line)) + 1] ?? "";
+  const [, functionName = "", filePath = "", line = "0"] =
+    /at (?:(.*?) \()?(.*?):(\d+):\d+\)?$/.exec(frame) ?? [];
+  return { filePath, functionName, lineNumber: Number(line) };
+}
+
+/** Turns a logger's records into `logMessage` events. */
+export class SalLog {
+  readonly #topic: WriteTopic<LogMessageSpec>;
+  readonly #held: LogMessage[] = [];
+  /** Stops the events. */
+  readonly stop: () => void;
+
+  constructor(log: Logger, topic: WriteTopic<LogMessageSpec>) {
+    this.#topic = topic;
+    this.stop = log.addHandler((record: LogRecord): void => {
+      const name = topic.salInfo.component.name + record.name.slice(log.name.length);
+      const event = { ...record, name, ...callSite(), process: Deno.pid };
+      if (this.#held.push(event) > MAX_HELD) this.#held.shift();
+      this.flush();
+    });
+  }
+
+  /** Sends the records that were held, if the bus is there. */
+  flush(): void {
+    if (!this.#topic.salInfo.running) return;
+    for (const event of this.#held.splice(0)) this.#topic.publish(event);
+  }
+}

@@ -1,0 +1,124 @@
+import type { DataInput, Message, TopicSpec } from "../component.ts";
+import type { TopicInfo } from "../component_info.ts";
+import { assignFields, copyMessage, type RawMessage, sameValue } from "../message.ts";
+import { MAX_SAL_INT, type SalInfo } from "../sal_info.ts";
+
+/** What {@link WriteTopic.setWrite} did. */
+export interface SetWriteResult<T extends TopicSpec> {
+  /** Whether a value changed. The first call always counts as a change. */
+  didChange: boolean;
+  /** Whether a message was sent. */
+  wasWritten: boolean;
+  /** A copy of the data. */
+  data: Message<T>;
+}
+
+/** Options of {@link WriteTopic.setWrite}. */
+export interface SetWriteOptions {
+  /** Sends even if nothing changed. Default: false for events, true for telemetry. */
+  forceOutput?: boolean;
+}
+
+/** What topics that write have in common: data that persists, and starts as zeros. */
+export class TopicData<T extends TopicSpec = TopicSpec> {
+  /** The topic's names and fields. */
+  readonly info: TopicInfo;
+  /** The channel that it writes to. */
+  readonly salInfo: SalInfo;
+  #data: Message;
+  #hasData = false;
+
+  /** Registers the topic, which must be done before `salInfo` starts. */
+  constructor(salInfo: SalInfo, info: TopicInfo) {
+    this.salInfo = salInfo;
+    this.info = info;
+    this.#data = copyMessage(info);
+    salInfo.addWriter(info);
+  }
+
+  /** A copy of the current data. */
+  get data(): Message<T> {
+    return copyMessage(this.info, this.#data) as Message<T>;
+  }
+
+  /** Whether `set` has been called. */
+  get hasData(): boolean {
+    return this.#hasData;
+  }
+
+  /**
+   * Stores values, and returns whether any changed. The first call always counts as a change.
+   *
+   * @throws {FieldError} If a name or a value is wrong. Nothing is stored then.
+   */
+  set(fields: DataInput<T>): boolean {
+    const checked: Record<string, unknown> = {};
+    const warn = (message: string): void => this.salInfo.log.warning(message);
+    assignFields(this.info, checked, fields as RawMessage, "refuse", warn);
+    let changed = !this.#hasData;
+    for (const name in checked) {
+      changed ||= !sameValue(this.#data[name], checked[name]);
+      this.#data[name] = checked[name];
+    }
+    this.#hasData = true;
+    return changed;
+  }
+
+  /** Sends the current data, and keeps the common fields that it went with. */
+  protected send(seqNum: number): void {
+    // Arrays are replaced and never changed, so the message can share them.
+    const message = { ...this.#data, private_seqNum: seqNum };
+    this.salInfo.write(this.info, message);
+    this.#data = { ...message };
+  }
+}
+
+/** An event or telemetry topic, as its `Controller` writes it. A write resolves once queued. */
+export class WriteTopic<T extends TopicSpec = TopicSpec> extends TopicData<T> {
+  #seqNum = 0;
+  /** A change that could not be sent goes out with the next call, changed again or not. */
+  #unsent = false;
+
+  /** Sends the current data and returns a copy. It rejects before the start and after the close. */
+  // deno-lint-ignore require-await -- A failure must reject.
+  async write(): Promise<Message<T>> {
+    this.#sendNext();
+    return this.data;
+  }
+
+  /** Stores values, and sends them if any changed or the output is forced. */
+  // deno-lint-ignore require-await -- A failure must reject.
+  async setWrite(fields: DataInput<T>, options?: SetWriteOptions): Promise<SetWriteResult<T>> {
+    this.salInfo.assertRunning(`write ${this.info.name}`);
+    const didChange = this.set(fields);
+    const wasWritten = this.#due(didChange, options);
+    if (wasWritten) this.#sendNext();
+    return { didChange, wasWritten, data: this.data };
+  }
+
+  /**
+   * `setWrite` for code that cannot wait or fail, such as a timer or a step of a shutdown. If the
+   * bus is not there, the data is only stored; if the bus refuses it, that is logged.
+   *
+   * @throws {FieldError} If a name or a value is wrong.
+   */
+  publish(fields: DataInput<T>, options?: SetWriteOptions): void {
+    if (!this.#due(this.set(fields), options) || !this.salInfo.running) return;
+    try {
+      this.#sendNext();
+    } catch (error) {
+      // The domain's log, since the topic's own is itself published.
+      this.salInfo.domain.log.warning(`Cannot publish ${this.info.name}`, error);
+    }
+  }
+
+  #due(didChange: boolean, options?: SetWriteOptions): boolean {
+    this.#unsent ||= didChange;
+    return this.#unsent || (options?.forceOutput ?? this.info.kind !== "event");
+  }
+
+  #sendNext(): void {
+    this.send(this.#seqNum = this.#seqNum % MAX_SAL_INT + 1);
+    this.#unsent = false;
+  }
+}
