@@ -160,6 +160,9 @@ export class Controller<C extends Component = Component> implements AsyncDisposa
     return this.close();
   }
 
+  /** Runs before the controller can be seen on the bus, or can see a command. */
+  protected beforeJoining(): void | Promise<void> {}
+
   get #logEvents(): Partial<Controller<typeof GENERIC_CSC>["evt"]> {
     return this.evt as object;
   }
@@ -171,6 +174,7 @@ export class Controller<C extends Component = Component> implements AsyncDisposa
   async #start(): Promise<void> {
     const steps = [
       () => this.domain.membersStarted(),
+      () => this.beforeJoining(),
       () => this.salInfo.start(),
       () => {
         this.salInfo.doneTask.catch((exception) => this.close({ exception }));

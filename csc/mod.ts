@@ -20,10 +20,21 @@
 
 export { AbortError, ExpectedError, TimeoutError } from "../tcpip/mod.ts";
 export { type Ack, type AckCmd, AckError, ackOfError, AckTimeoutError, isFinalAck } from "./ack.ts";
+export * from "./base_csc.ts";
 export * from "./bus/bus.ts";
 export * from "./bus/gateway.ts";
 export * from "./bus/gateway_bus.ts";
 export * from "./bus/memory_bus.ts";
+export * from "./cmdline/argument_parser.ts";
+export * from "./cmdline/bus_arguments.ts";
+export {
+  type CmdLineOptions,
+  type CscClass,
+  type IndexArgument,
+  type RunnableCsc,
+} from "./cmdline/csc_program.ts";
+export * from "./cmdline/program.ts";
+export * from "./commander/csc_commander.ts";
 export * from "./component.ts";
 export * from "./component_info.ts";
 export * from "./components/generics.ts";
@@ -32,13 +43,17 @@ export * from "./components/mtrotator.ts";
 export * from "./components/telescope.ts";
 export * from "./components/test.ts";
 export * from "./config/mod.ts";
+export * from "./configurable_csc.ts";
 export * from "./controller.ts";
+export * from "./csc_hooks.ts";
 export * from "./domain.ts";
 export * from "./enums.ts";
 export { FieldError, type RawMessage } from "./message.ts";
 export * from "./remote.ts";
 export * from "./sal_info.ts";
+export * from "./set_summary_state.ts";
 export * from "./topics/controller_command.ts";
 export * from "./topics/read_topic.ts";
 export * from "./topics/remote_command.ts";
 export * from "./topics/write_topic.ts";
+export * from "./transitions.ts";

@@ -1,0 +1,328 @@
+import { after, ExpectedError, isAbort, Lock, waitFor } from "../tcpip/mod.ts";
+import type { ArgumentParser, Arguments } from "./cmdline/argument_parser.ts";
+import {
+  type CmdLineOptions,
+  type CscClass,
+  cscFromArguments,
+  cscParser,
+  type IndexArgument,
+  runCsc,
+  type RunnableCsc,
+} from "./cmdline/csc_program.ts";
+import { runProgram } from "./cmdline/program.ts";
+import type { CscComponent, GENERIC_CSC } from "./components/generics.ts";
+import type { Controller, ControllerOptions } from "./controller.ts";
+import { type BareCommand, CscHooks, type StartCommand } from "./csc_hooks.ts";
+import { formatState, State } from "./enums.ts";
+import { conformMessage } from "./message.ts";
+import { Remote } from "./remote.ts";
+import { capitalize } from "./topics/topic_set.ts";
+import { commandsBetween, type StateCommand, TRANSITIONS } from "./transitions.ts";
+
+/** Options of any CSC, as the user of a subclass gives them. */
+export interface CscOptions extends Pick<ControllerOptions<CscComponent>, "index" | "domain"> {
+  /** Fails the start if a CSC of this name and index is running. Default: false. */
+  checkIfDuplicate?: boolean;
+  /** The state to go to at the start. Default: the class's `defaultInitialState`. */
+  initialState?: State;
+  /** The configuration override on the way to `initialState`. */
+  override?: string;
+  /** One of the class's `validSimulationModes`. Default: 0 if that is one, else the first. */
+  simulationMode?: number;
+}
+
+/** Options of {@link BaseCsc}, as a subclass gives them. */
+export interface BaseCscOptions<C extends CscComponent>
+  extends
+    CscOptions,
+    Pick<ControllerOptions<C>, "component" | "allowMissingCallbacks" | "extraCommands"> {}
+
+/** A commandable SAL component: a `Controller` with summary states and a heartbeat. */
+export class BaseCsc<C extends CscComponent = CscComponent> extends CscHooks<C> {
+  /** The `cscVersion` that it reports. A subclass must set it. */
+  static readonly version: string | undefined = undefined;
+  /** STANDBY, or OFFLINE for a CSC that waits for `enterControl`. */
+  static readonly defaultInitialState: State = State.STANDBY;
+  /** The simulation modes that it has. 0 is no simulation. */
+  static readonly validSimulationModes: readonly number[] = [0];
+  /** The help of `--simulate`. */
+  static readonly simulationHelp: string | undefined = undefined;
+  /** Whether the command line has `--state` and, if configurable, `--override`. */
+  static readonly enableCmdlineState: boolean = false;
+
+  /** The `checkIfDuplicate` option. */
+  checkIfDuplicate: boolean;
+  /** Seconds between heartbeats. */
+  heartbeatInterval = 1;
+  readonly #version: string;
+  readonly #initial: { state: State; override: string };
+  readonly #transitions = new Lock();
+  #state: State;
+  #simulationMode: number;
+  #faults = 0;
+  #handlingFault: Promise<void> | undefined;
+  #stopHeartbeat: (() => void) | undefined;
+
+  /**
+   * Starts the CSC a microtask later.
+   *
+   * @throws {TypeError} If the class has no `version`, or a `do…` method is missing or stray.
+   * @throws {RangeError} If the initial state is FAULT or not a state.
+   * @throws {ExpectedError} If the simulation mode is not valid.
+   */
+  constructor(options: BaseCscOptions<C>) {
+    const { name, version, defaultInitialState, validSimulationModes: modes } = new.target;
+    const { initialState = defaultInitialState, override = "", extraCommands = [] } = options;
+    const { simulationMode = modes.includes(0) ? 0 : modes[0] } = options;
+    if (!version) throw new TypeError(`Cannot construct ${name}: it has no static version`);
+    commandsBetween(defaultInitialState, initialState);
+    if (!modes.includes(simulationMode)) {
+      throw new ExpectedError(`Cannot use simulation mode ${simulationMode}: ${name} has ${modes}`);
+    }
+    super({ ...options, doCallbacks: true, extraCommands: [...extraCommands, "enterControl"] });
+    this.checkIfDuplicate = options.checkIfDuplicate ?? false;
+    this.#version = version;
+    this.#initial = { state: initialState, override };
+    this.#state = defaultInitialState;
+    this.#simulationMode = simulationMode;
+    this.signal.addEventListener("abort", () => this.#stopHeartbeat?.());
+  }
+
+  /** Declares more command-line arguments. Extend `addOptionsFromArgs` with it. */
+  static addArguments(_parser: ArgumentParser): void {}
+
+  /** Turns parsed arguments into options of the constructor. */
+  static addOptionsFromArgs(_args: Arguments, _options: Record<string, unknown>): void {}
+
+  /** Constructs the CSC from the command line. @throws {UsageError | HelpRequest} */
+  static makeFromCmdLine<Csc extends RunnableCsc, Options>(
+    this: CscClass<Csc, Options>,
+    index?: IndexArgument,
+    options: Partial<Options> & { checkIfDuplicate?: boolean } = {},
+    { args = Deno.args, program }: CmdLineOptions = {},
+  ): Csc {
+    return cscFromArguments(this, index, cscParser(this, index, program).parse(args), options);
+  }
+
+  /**
+   * Runs the CSC as a program, until `exitControl`, SIGINT or SIGTERM, and sets `Deno.exitCode`.
+   * It joins the gateway at `--url`, or else Kafka if that is configured, or else serves a gateway.
+   */
+  static amain<Csc extends RunnableCsc, Options>(
+    this: CscClass<Csc, Options>,
+    index?: IndexArgument,
+    options: Partial<Options> = {},
+    cmdLine: CmdLineOptions = {},
+  ): Promise<void> {
+    return runProgram((signal) => runCsc(this, index, options, cmdLine, signal));
+  }
+
+  /** The summary state. */
+  get summaryState(): State {
+    return this.#state;
+  }
+
+  /** Whether the state is DISABLED or ENABLED: when a CSC is usually connected and reporting. */
+  get disabledOrEnabled(): boolean {
+    return this.#state === State.DISABLED || this.#state === State.ENABLED;
+  }
+
+  /** The simulation mode; 0 is no simulation. */
+  get simulationMode(): number {
+    return this.#simulationMode;
+  }
+
+  /** @throws {ExpectedError} Unless the state is ENABLED. `action` goes into the message. */
+  assertEnabled(action: string = ""): void {
+    if (this.#state === State.ENABLED) return;
+    const { errorCode, errorReport } = this.#events.errorCode.data;
+    const where = this.#state === State.FAULT
+      ? `Fault state: errorCode=${errorCode}, errorReport='${errorReport}'`
+      : `state=${formatState(this.#state)}`;
+    throw new ExpectedError(`${action ? `${action} not` : "Not"} allowed in ${where}`);
+  }
+
+  /**
+   * Goes to FAULT, reports that, and calls `handleSummaryState`. It does not wait for that to end,
+   * so the handler can cancel and await the very task that called; the next state command does wait.
+   * A call while the handler is still running does nothing.
+   *
+   * @param code The `errorCode`, or null to write none.
+   */
+  fault(code: number | null, report: string, traceback: string = ""): Promise<void> {
+    if (this.#handlingFault || !this.isOpen) return Promise.resolve();
+    this.#state = State.FAULT;
+    this.#faults++;
+    if (code !== null) {
+      const error = { errorCode: code, errorReport: report, traceback };
+      this.#events.errorCode.publish(error, { forceOutput: true });
+      this.log.critical(`Fault ${code}: ${report}`);
+    }
+    this.#report();
+    const handled = Promise.withResolvers<void>();
+    this.#handlingFault = handled.promise;
+    Promise.try(() => this.handleSummaryState())
+      .catch((error) =>
+        isAbort(error) || this.log.error("handleSummaryState failed in FAULT", error)
+      )
+      .then(() => {
+        this.#handlingFault = undefined;
+        handled.resolve();
+      });
+    return Promise.resolve();
+  }
+
+  /** Listens for three heartbeats' time, and returns the process id of a duplicate, or 0. */
+  async checkForDuplicateHeartbeat(numMessages: number = 3): Promise<number> {
+    const { component: { definition }, index } = this.salInfo;
+    await using other = new Remote({
+      domain: this.domain,
+      component: definition as typeof GENERIC_CSC,
+      index,
+      readonly: true,
+      include: ["heartbeat"],
+      evtMaxHistory: 0,
+    });
+    await other.startTask;
+    return await waitFor<number>("a heartbeat", { signal: this.signal }, (resolve) => {
+      other.evt.heartbeat.callback = (beat) => {
+        // Once our own heartbeat runs, only another process can be told from it.
+        if (!this.#stopHeartbeat || beat.private_origin !== this.domain.origin) {
+          resolve(beat.private_origin);
+        }
+      };
+      return this.clock.after(numMessages * this.heartbeatInterval, () => resolve(0));
+    });
+  }
+
+  /** Calls `implementSimulationMode`, and reports the mode. The start does this. */
+  async setSimulationMode(mode: number): Promise<void> {
+    await this.implementSimulationMode(mode);
+    this.#simulationMode = mode;
+    await this.#events.simulationMode.setWrite({ mode });
+  }
+
+  /** What `amain` does on SIGINT and SIGTERM: it closes the CSC, with no change of state. */
+  signalHandler(): void {
+    this.close();
+  }
+
+  /** Starts the heartbeat, and reports the simulation mode and the versions. */
+  override async start(): Promise<void> {
+    this.#beat();
+    await this.setSimulationMode(this.#simulationMode);
+    const { xmlVersion } = this.salInfo.component.definition;
+    await this.#events.softwareVersions.setWrite({ cscVersion: this.#version, xmlVersion });
+  }
+
+  /** Reports the first state, and goes on to the initial state. A failure there is only logged. */
+  override async startPhase2(): Promise<void> {
+    await this.handleSummaryState();
+    this.#report();
+    const { state, override: configurationOverride } = this.#initial;
+    try {
+      for (const name of commandsBetween(this.#state, state)) {
+        await this.runStateCommand(name, name === "start" ? { configurationOverride } : {});
+      }
+    } catch (error) {
+      if (this.isOpen) this.log.error(`Cannot reach the initial state ${State[state]}`, error);
+    }
+  }
+
+  /** OFFLINE to STANDBY. */
+  doEnterControl(data: BareCommand): Promise<void> {
+    return this.#transition("enterControl", data);
+  }
+
+  /** STANDBY to DISABLED. */
+  doStart(data: StartCommand): Promise<void> {
+    return this.#transition("start", data);
+  }
+
+  /** DISABLED to ENABLED. */
+  doEnable(data: BareCommand): Promise<void> {
+    return this.#transition("enable", data);
+  }
+
+  /** ENABLED to DISABLED. */
+  doDisable(data: BareCommand): Promise<void> {
+    return this.#transition("disable", data);
+  }
+
+  /** DISABLED or FAULT to STANDBY. */
+  doStandby(data: BareCommand): Promise<void> {
+    return this.#transition("standby", data);
+  }
+
+  /** STANDBY to OFFLINE; then the CSC closes. */
+  async doExitControl(data: BareCommand): Promise<void> {
+    await this.#transition("exitControl", data);
+    // On a later turn of the event loop, when this command has been acknowledged.
+    const cancel = after(0, () => this.close());
+    this.signal.addEventListener("abort", cancel);
+  }
+
+  /** Runs a state command as if it had come over the bus. A hook must not wait for this. */
+  protected async runStateCommand(name: StateCommand, fields: object = {}): Promise<void> {
+    const topic = this.salInfo.component.topics.get(`cmd_${name === "start" ? name : "enable"}`)!;
+    await this[`do${capitalize(name)}` as "doEnable"](conformMessage(topic, { ...fields }));
+  }
+
+  /** Looks for a duplicate, before this CSC could answer its commands or overwrite its events. */
+  protected override async beforeJoining(): Promise<void> {
+    const origin = this.checkIfDuplicate && await this.checkForDuplicateHeartbeat();
+    if (origin) {
+      throw new ExpectedError(`${this.salInfo.nameIndex} is running already, as process ${origin}`);
+    }
+  }
+
+  get #events(): Controller<typeof GENERIC_CSC>["evt"] {
+    return this.evt as Controller<CscComponent>["evt"];
+  }
+
+  #beat(): void {
+    if (this.signal.aborted) return;
+    this.#events.heartbeat.publish({}, { forceOutput: true });
+    this.#stopHeartbeat = this.clock.after(this.heartbeatInterval, () => this.#beat());
+  }
+
+  #report(): void {
+    this.#events.summaryState.publish({ summaryState: this.#state });
+    if (this.#state === State.FAULT) return;
+    this.#events.errorCode.publish({ errorCode: 0, errorReport: "", traceback: "" });
+  }
+
+  #transition(name: StateCommand, data: BareCommand): Promise<void> {
+    return this.#transitions.run(async () => {
+      await this.#handlingFault;
+      const [before, faults] = [this.#state, this.#faults];
+      const { from, to } = TRANSITIONS[name];
+      if (!from.includes(before)) {
+        throw new ExpectedError(`${name} not allowed in state ${formatState(before)}`);
+      }
+      // A fault can come at any await, and must never be overwritten by what was under way.
+      const proceed = (): void => {
+        this.signal.throwIfAborted();
+        if (this.#faults === faults) return;
+        const { errorReport } = this.#events.errorCode.data;
+        throw new ExpectedError(`Cannot ${name}: the CSC went to FAULT: ${errorReport}`);
+      };
+      const suffix = capitalize(name) as "Enable";
+      try {
+        await this[`begin${suffix}`](data);
+        proceed();
+        this.#state = to;
+        await this[`end${suffix}`](data);
+      } catch (error) {
+        if (this.#faults === faults) this.#state = before;
+        // The command's topic logs the errors that were not expected, with their stack.
+        if (error instanceof ExpectedError) this.log.error(`${name} failed`, error);
+        throw error;
+      }
+      proceed();
+      await this.handleSummaryState();
+      proceed();
+      this.#report();
+    }, { signal: this.signal });
+  }
+}

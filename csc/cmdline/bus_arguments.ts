@@ -1,0 +1,74 @@
+import { messageOf, readEnv } from "../../tcpip/mod.ts";
+import type { Bus } from "../bus/bus.ts";
+import { DEFAULT_GATEWAY_PORT, Gateway, type GatewayOptions } from "../bus/gateway.ts";
+import { GatewayBus } from "../bus/gateway_bus.ts";
+import { type ArgumentParser, type Arguments, UsageError } from "./argument_parser.ts";
+
+/** Where the command line looks for a gateway when nothing names a bus. */
+export const DEFAULT_GATEWAY_URL = "http://127.0.0.1:8560";
+
+/** Makes what an invalid argument stops from being made, or throws a `UsageError`. */
+export function fromArguments<T>(make: () => T): T {
+  try {
+    return make();
+  } catch (cause) {
+    if (!(cause instanceof RangeError || cause instanceof TypeError)) throw cause;
+    throw new UsageError(messageOf(cause), { cause });
+  }
+}
+
+/** Declares `--url`, for {@link namedBus}. */
+export function addUrlArgument(parser: ArgumentParser): void {
+  parser.option("url", {
+    value: "URL",
+    help: "Use the gateway at this address (default: Kafka if LSST_KAFKA_BROKER_ADDR is set)",
+  });
+}
+
+/**
+ * The bus that `--url` or else `LSST_KAFKA_BROKER_ADDR` names, if either does. The flag wins, so
+ * that a command meant for a simulator never reaches the telescope through a forgotten variable.
+ */
+export async function namedBus(args: Arguments): Promise<Bus | undefined> {
+  const url = args.string("url");
+  if (url !== undefined) return gatewayBus(url);
+  if (!readEnv("LSST_KAFKA_BROKER_ADDR")) return undefined;
+  const { KafkaBus } = await import("../kafka/mod.ts");
+  return new KafkaBus();
+}
+
+/** The bus behind a gateway, with the token from `HEXROT_TOKEN` unless the address has one. */
+export function gatewayBus(url: string = DEFAULT_GATEWAY_URL): Bus {
+  return fromArguments(() => new GatewayBus({ url, token: readEnv("HEXROT_TOKEN") }));
+}
+
+/** Declares the options of {@link serveGateway}. */
+export function addGatewayArguments(parser: ArgumentParser): void {
+  parser
+    .option("port", {
+      value: "N",
+      type: "integer",
+      help: `The gateway's port, or 0 for a free one (default: ${DEFAULT_GATEWAY_PORT})`,
+    })
+    .option("host", { value: "ADDRESS", help: "The gateway's address (default: 127.0.0.1)" })
+    .option("token", {
+      value: "SECRET",
+      help: "What clients must know, needed beyond loopback (default: $HEXROT_TOKEN)",
+    })
+    .option("read-only", { help: "Have the gateway refuse every command" });
+}
+
+/** Starts a gateway as the command line asks. */
+export async function serveGateway(args: Arguments, options: GatewayOptions): Promise<Gateway> {
+  const gateway = fromArguments(() =>
+    new Gateway({
+      ...options,
+      port: args.number("port"),
+      host: args.string("host"),
+      token: args.string("token") ?? (readEnv("HEXROT_TOKEN") || undefined),
+      readOnly: args.has("read-only"),
+    })
+  );
+  await gateway.startTask;
+  return gateway;
+}

@@ -1,0 +1,51 @@
+import { type Clock, Logger, type LogRecord } from "../../tcpip/mod.ts";
+import type { Bus } from "../bus/bus.ts";
+import { MemoryBus } from "../bus/memory_bus.ts";
+import type { Component } from "../component.ts";
+import type { Controller } from "../controller.ts";
+import { Domain } from "../domain.ts";
+import { Remote } from "../remote.ts";
+
+/** Options of {@link startCsc}. */
+export interface StartCscOptions {
+  /** Default: a new one in memory, so that no other test's events are on it. */
+  bus?: Bus;
+  /** Default: the computer's. A `ScaledClock` makes pauses short. */
+  clock?: Clock;
+  /** The parent of all loggers. Default: one that prints nothing. */
+  log?: Logger;
+}
+
+/** A running CSC and a remote of it. Disposing of this closes both. */
+export interface CscRig<Csc, C extends Component> extends AsyncDisposable {
+  /** The CSC. */
+  readonly csc: Csc;
+  /** A remote that has every message since the CSC was made. */
+  readonly remote: Remote<C>;
+  /** The domain for more remotes and controllers, which close with the rig. */
+  readonly domain: Domain;
+  /** Everything that has been logged. */
+  readonly logs: readonly LogRecord[];
+}
+
+/** Starts the CSC that `make` constructs on the given domain, and a remote of it. */
+export async function startCsc<Csc, C extends Component>(
+  make: (domain: Domain) => Csc & Controller<C>,
+  { bus = new MemoryBus(), clock, log = new Logger() }: StartCscOptions = {},
+): Promise<CscRig<Csc, C>> {
+  const logs: LogRecord[] = [];
+  log.addHandler((record) => logs.push(record));
+  const domain = new Domain({ bus, clock, log });
+  try {
+    const csc = make(domain);
+    const { component: { definition }, index } = csc.salInfo;
+    const remote = new Remote({ domain, component: definition as C, index });
+    // A controller waits for its own domain's members, so the remote misses nothing.
+    csc.domain.add({ startTask: remote.startTask, close: () => Promise.resolve() });
+    await csc.startTask;
+    return { csc, remote, domain, logs, [Symbol.asyncDispose]: () => domain.close() };
+  } catch (error) {
+    await domain.close();
+    throw error;
+  }
+}
