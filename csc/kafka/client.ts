@@ -34,6 +34,11 @@ const PASSING_CODES: readonly number[] = [
   Code.TOPIC_ALREADY_EXISTS,
 ];
 
+/** Before 2.6.1 librdkafka sent a malformed nonce, which Kafka 4 reports as a wrong password. */
+const FIRST_SOUND_SCRAM = 0x02060100;
+const OLD_SCRAM_ADVICE = ". SCRAM on Kafka 4 needs librdkafka 2.6.1 or later, and this one is " +
+  "older: set HEXROT_LIBRDKAFKA to the path of a newer one";
+
 /** Every partition of these topics, at offset 0. */
 export function partitionsOf(topics: readonly TopicState[]): Position[] {
   return topics.flatMap(({ topic, partitions }) =>
@@ -76,7 +81,12 @@ export class Client {
     const { settings, nameOf } = this.#context;
     // A topic that the broker made by itself would not be compacted.
     const all: Properties = [...properties, ["allow.auto.create.topics", "false"]];
-    this.#native = await NativeClient.create(role, all, (event) => this.#handle(event))
+    this.#native = await NativeClient.create(
+      settings.library,
+      role,
+      all,
+      (event) => this.#handle(event),
+    )
       .catch((error) => Promise.reject(new KafkaError(settings.redact(messageOf(error)))));
     for (const topic of topics) this.native.addTopic(nameOf(topic), lifetimeOf?.(topic));
     const partitions = partitionsOf(await this.#ensure(topics));
@@ -164,7 +174,9 @@ export class Client {
     const { settings, warn, lose, blame, spawn } = this.#context;
     const text = settings.redact(topic ? `${topic}: ${unsafe}` : unsafe);
     if (fatal || (code === Code.AUTHENTICATION && this.#state === "new")) {
-      return lose(new KafkaError(`Cannot use Kafka at ${settings.brokers}: ${text}`));
+      const old = text.includes("SCRAM") && this.native.version < FIRST_SOUND_SCRAM;
+      const advice = old ? OLD_SCRAM_ADVICE : "";
+      return lose(new KafkaError(`Cannot use Kafka at ${settings.brokers}: ${text}${advice}`));
     }
     if (code !== Code.ALL_BROKERS_DOWN) blame(this.#trouble = text);
     if (!CONNECTION_CODES.includes(code)) warn(`error ${code}`, `Kafka: ${text}`);

@@ -1,6 +1,6 @@
 // Every pointer and native call of the Kafka bus. Nothing that this module exports holds either.
 // Numbers and struct offsets are those of rdkafka.h, whose ABI is stable, on 64-bit Linux.
-import { messageOf, readEnv } from "../../tcpip/mod.ts";
+import { messageOf } from "../../tcpip/mod.ts";
 import { KafkaError } from "./kafka_error.ts";
 import { Lanes } from "./lanes.ts";
 import type { NativeEvent, NewTopic, Position, TopicState } from "./native_types.ts";
@@ -31,13 +31,12 @@ function structs(first: Deno.PointerValue, count: number, size: number): Deno.Un
   return Array.from({ length: count }, (_, i) => view(Deno.UnsafePointer.offset(first!, i * size)));
 }
 
-function load(): Deno.DynamicLibrary<typeof SYMBOLS> {
+function load(name: string): Deno.DynamicLibrary<typeof SYMBOLS> {
   if (Deno.build.os !== "linux") throw new KafkaError("Cannot use Kafka: it needs Linux");
   if (Deno.permissions.querySync({ name: "ffi" }).state !== "granted") {
     const advice = "run with --allow-ffi, as `deno task hexrot` does";
     throw new KafkaError(`Cannot use Kafka without the permission to load librdkafka: ${advice}`);
   }
-  const name = readEnv("HEXROT_LIBRDKAFKA") || "librdkafka.so.1";
   try {
     const library = Deno.dlopen(name, SYMBOLS);
     // Its TLS and SASL libraries leave destructors with threads, so it must never be unmapped.
@@ -52,23 +51,31 @@ function load(): Deno.DynamicLibrary<typeof SYMBOLS> {
 
 /** The loaded library, and the one thread that sleeps until any of its clients has an event. */
 class Library {
-  static #shared: Library | undefined;
-  readonly #library = load();
-  readonly api: Api = this.#library.symbols;
-  readonly bell: number = this.api.eventfd(0, EFD_CLOEXEC);
+  static readonly #loaded = new Map<string, Library>();
+  readonly api: Api;
+  readonly bell: number;
+  readonly #name: string;
+  readonly #library: Deno.DynamicLibrary<typeof SYMBOLS>;
   readonly #users = new Set<() => void>();
   #listening: Promise<void> | undefined;
 
+  private constructor(name: string) {
+    this.#name = name;
+    this.#library = load(name);
+    this.api = this.#library.symbols;
+    this.bell = this.api.eventfd(0, EFD_CLOEXEC);
+    if (this.bell >= 0) return;
+    this.#library.close();
+    throw new KafkaError("Cannot use Kafka: too many files are open");
+  }
+
   /** Has `wake` called whenever the bell rings. */
-  static join(wake: () => void): Library {
-    const library = Library.#shared ?? new Library();
-    if (library.bell < 0) {
-      library.#library.close();
-      throw new KafkaError("Cannot use Kafka: too many files are open");
-    }
+  static join(name: string, wake: () => void): Library {
+    const library = Library.#loaded.get(name) ?? new Library(name);
+    Library.#loaded.set(name, library);
     library.#users.add(wake);
     library.#listening ??= library.#listen();
-    return Library.#shared = library;
+    return library;
   }
 
   ring(): void {
@@ -77,7 +84,7 @@ class Library {
 
   async leave(wake: () => void): Promise<void> {
     if (!this.#users.delete(wake) || this.#users.size > 0) return;
-    Library.#shared = undefined;
+    Library.#loaded.delete(this.#name);
     this.ring();
     await this.#listening;
     this.api.close(this.bell);
@@ -96,8 +103,8 @@ class Library {
 /** One producer or consumer. Its waits take milliseconds, and it is safe to use after `close`. */
 export class NativeClient {
   readonly #wake = (): void => this.#drain();
-  readonly #library = Library.join(this.#wake);
-  readonly #api = this.#library.api;
+  readonly #library: Library;
+  readonly #api: Api;
   readonly #onEvent: (event: NativeEvent) => void;
   readonly #topics = new Map<string, Deno.PointerObject>();
   readonly #calls = new Set<Promise<unknown>>();
@@ -106,17 +113,20 @@ export class NativeClient {
   #queue: Deno.PointerValue = null;
   #closed: Promise<void> | undefined;
 
-  private constructor(onEvent: (event: NativeEvent) => void) {
+  private constructor(library: string, onEvent: (event: NativeEvent) => void) {
+    this.#library = Library.join(library, this.#wake);
+    this.#api = this.#library.api;
     this.#onEvent = onEvent;
   }
 
   /** Makes a client, which connects in the background. `onEvent` must not throw. */
   static async create(
+    library: string,
     role: "producer" | "consumer",
     properties: Properties,
     onEvent: (event: NativeEvent) => void,
   ): Promise<NativeClient> {
-    const client = new NativeClient(onEvent);
+    const client = new NativeClient(library, onEvent);
     try {
       await client.#start(role === "consumer", [...properties, ["log.queue", "true"]]);
       return client;
@@ -124,6 +134,11 @@ export class NativeClient {
       await client.close();
       throw error;
     }
+  }
+
+  /** The library's version, as 0xMMmmrrxx. */
+  get version(): number {
+    return this.#running().rd_kafka_version();
   }
 
   /** How many messages and reports are still to be dealt with. */

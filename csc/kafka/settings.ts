@@ -1,8 +1,8 @@
-import { messageOf } from "../../tcpip/mod.ts";
+import { messageOf, readEnv } from "../../tcpip/mod.ts";
 import { parseConfigFile } from "../config/mod.ts";
 import { KafkaError } from "./kafka_error.ts";
 
-/** Values for the `LSST_*` variables, by name. */
+/** Values for the `LSST_*` variables and `HEXROT_LIBRDKAFKA`, by name. */
 export type Variables = Readonly<Record<string, string | undefined>>;
 
 /** Properties of librdkafka. A list, since some have two names and the last one set wins. */
@@ -12,6 +12,8 @@ export type Properties = readonly (readonly [name: string, value: string])[];
 export interface Settings {
   readonly subname: string;
   readonly brokers: string;
+  /** The file name or path of librdkafka. */
+  readonly library: string;
   readonly registryUrl: URL;
   readonly replicationFactor: number;
   readonly producer: Properties;
@@ -179,6 +181,8 @@ export function readSettings(variables?: Variables): Settings {
   return {
     subname,
     brokers: lastValue(last, "bootstrap.servers", "metadata.broker.list")!,
+    library: (variables ? variables.HEXROT_LIBRDKAFKA : readEnv("HEXROT_LIBRDKAFKA")) ||
+      "librdkafka.so.1",
     registryUrl,
     replicationFactor: number("LSST_KAFKA_REPLICATION_FACTOR", 1, 1, 32767),
     producer,

@@ -12,6 +12,7 @@ const nonblocking = true as const;
 
 /** The C declarations of what `librdkafka.ts` calls, as in rdkafka.h. */
 export const SYMBOLS = {
+  rd_kafka_version: fn(I),
   rd_kafka_err2str: fn(P, I),
   rd_kafka_last_error: fn(I),
   rd_kafka_conf_new: fn(P),

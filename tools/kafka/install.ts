@@ -1,0 +1,72 @@
+import { messageOf } from "../../tcpip/mod.ts";
+
+const pathOf = (relative: string): string =>
+  decodeURIComponent(new URL(relative, import.meta.url).pathname);
+
+const POM = pathOf("pom.xml");
+const CACHE = pathOf("../../.cache/kafka");
+const WHEEL_VERSION = "2.16.2";
+
+/** Options for a small, quick-starting and quiet JVM that has Kafka's classes. */
+export const JAVA_OPTIONS: readonly string[] = [
+  "-Xmx384m",
+  "-XX:+UseSerialGC",
+  "-XX:TieredStopAtLevel=1",
+  "-Djava.net.preferIPv4Stack=true",
+  "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn",
+  "-cp",
+  `${CACHE}/libs/*`,
+];
+
+async function run(program: string, args: readonly string[], debian: string): Promise<string> {
+  let output;
+  try {
+    output = await new Deno.Command(program, { args: [...args], stdin: "null" }).output();
+  } catch (error) {
+    throw new Error(`Cannot run ${program} (apt-get install ${debian}): ${messageOf(error)}`);
+  }
+  const [out, err] = [output.stdout, output.stderr].map((bytes) => new TextDecoder().decode(bytes));
+  if (!output.success) throw new Error(`${program} failed:\n${out}${err}`);
+  return out;
+}
+
+/** Has Maven copy Kafka's jars under `.cache/`, unless those of the present POM are there. */
+export async function installKafka(): Promise<void> {
+  const [pom, stamp] = [await Deno.readTextFile(POM), `${CACHE}/installed.xml`];
+  if (pom === await Deno.readTextFile(stamp).catch(() => "")) return;
+  console.error("Installing Apache Kafka under .cache/");
+  await Deno.remove(`${CACHE}/libs`, { recursive: true }).catch(() => {});
+  await run("mvn", [
+    "--batch-mode",
+    "--quiet",
+    `--file=${POM}`,
+    `-Dmaven.repo.local=${CACHE}/m2`,
+    `-DoutputDirectory=${CACHE}/libs`,
+    "-DincludeScope=runtime",
+    "dependency:copy-dependencies",
+  ], "maven");
+  await Deno.writeTextFile(stamp, pom);
+}
+
+/**
+ * Returns the path of a librdkafka that can log in to Kafka 4 with SCRAM, as Debian 12's cannot.
+ * It is the one in the confluent-kafka wheel, which pip unpacks under `.cache/`.
+ */
+export async function installRecentLibrdkafka(): Promise<string> {
+  const folder = `${CACHE}/confluent-kafka-${WHEEL_VERSION}`;
+  const libs = `${folder}/confluent_kafka.libs`;
+  if (!await Deno.stat(libs).catch(() => undefined)) {
+    const options = ["--quiet", "--no-deps", "--only-binary=:all:", `--target=${folder}`];
+    const args = ["-m", "pip", "install", ...options, `confluent-kafka==${WHEEL_VERSION}`];
+    await run("python3", args, "python3-pip");
+  }
+  for await (const { name } of Deno.readDir(libs)) {
+    if (name.startsWith("librdkafka")) return `${libs}/${name}`;
+  }
+  throw new Error(`There is no librdkafka in ${libs}`);
+}
+
+/** Runs one of Kafka's commands, and returns what it prints. */
+export function runKafkaTool(mainClass: string, ...args: string[]): Promise<string> {
+  return run("java", [...JAVA_OPTIONS, mainClass, ...args], "default-jre-headless");
+}
