@@ -1,0 +1,86 @@
+import { type Clock, ExpectedError, type Logger, type StructView } from "../tcpip/mod.ts";
+import { ControllerState, SetStateParam } from "./enums.ts";
+import type { Link } from "./link.ts";
+import { makeCommand, type MoogTelemetry } from "./structs.ts";
+
+/** Seconds that the drives and their brakes need after being switched. */
+const DRIVE_PAUSE = 1;
+/** Frames within which a controller shows a new state. */
+const STATE_FRAMES = 5;
+/** The same after CLEAR_ERROR, which also resets the drives. */
+const CLEAR_FRAMES = 50;
+
+/** The codes of the commands that every Moog CSC sends. An enum can serve. */
+export interface PowerCodes {
+  /** Changes the state, by a `SetStateParam`. */
+  readonly SET_STATE: number;
+  /** Switches the drives on and off. */
+  readonly ENABLE_DRIVES: number;
+}
+
+/** Takes a controller and its drives between STANDBY and ENABLED. */
+export class Power<C extends StructView, T extends MoogTelemetry> {
+  readonly #link: Link<C, T>;
+  readonly #codes: PowerCodes;
+  readonly #clock: Clock;
+  readonly #log: Logger;
+
+  constructor(link: Link<C, T>, codes: PowerCodes, clock: Clock, log: Logger) {
+    this.#link = link;
+    this.#codes = codes;
+    this.#clock = clock;
+    this.#log = log;
+  }
+
+  /** Clears an error, switches the drives on and enables. A failure leaves the drives off. */
+  async enable(signal: AbortSignal): Promise<void> {
+    const { state } = this.#link.client.telemetry;
+    if (state === ControllerState.ENABLED) return;
+    if (state === ControllerState.FAULT) {
+      await this.#send(this.#codes.SET_STATE, SetStateParam.CLEAR_ERROR, signal);
+      await this.waitState(ControllerState.STANDBY, signal, CLEAR_FRAMES);
+    }
+    try {
+      await this.#send(this.#codes.ENABLE_DRIVES, 1, signal);
+      await this.#clock.sleep(DRIVE_PAUSE, { signal });
+      await this.#send(this.#codes.SET_STATE, SetStateParam.ENABLE, signal);
+      await this.waitState(ControllerState.ENABLED, signal);
+    } catch (error) {
+      if (!signal.aborted) await this.standby(signal, { pause: false });
+      throw error;
+    }
+  }
+
+  /** Puts the controller to standby and switches the drives off. Failures are only warnings. */
+  async standby(signal: AbortSignal, { pause }: { pause: boolean }): Promise<void> {
+    const attempt = (what: string, code: number, param: number): Promise<unknown> =>
+      this.#send(code, param, signal).catch((error) => {
+        signal.throwIfAborted();
+        this.#log.warning(`Cannot ${what}`, error);
+      });
+    if (this.#link.client.telemetry.state === ControllerState.ENABLED) {
+      await attempt("put the controller to standby", this.#codes.SET_STATE, SetStateParam.STANDBY);
+    }
+    await attempt("switch the drives off", this.#codes.ENABLE_DRIVES, 0);
+    if (pause) await this.#clock.sleep(DRIVE_PAUSE, { signal });
+  }
+
+  /** Waits for a new frame that shows `state`. @throws {ExpectedError} After `frames` others. */
+  async waitState(
+    state: ControllerState,
+    signal: AbortSignal | undefined,
+    frames: number = STATE_FRAMES,
+  ): Promise<void> {
+    const last = await this.#link.waitForFrame(
+      (telemetry, count) => telemetry.state === state || count >= frames,
+      { signal },
+    );
+    if (last.state === state) return;
+    const [is, not] = [last.state, state].map((value) => ControllerState[value]);
+    throw new ExpectedError(`The controller is ${is} after ${frames} frames, and not ${not}`);
+  }
+
+  #send(code: number, param: number, signal: AbortSignal): Promise<number> {
+    return this.#link.sequence((send) => send(makeCommand(code, param)), { signal });
+  }
+}
