@@ -1,0 +1,7 @@
+import { SalIndex } from "../enums.ts";
+import { HexapodCsc } from "../hexapod_csc.ts";
+
+/** `hexrot csc`. */
+export function runCsc(args: readonly string[]): Promise<void> {
+  return HexapodCsc.amain(SalIndex, {}, { args, program: "hexrot csc" });
+}

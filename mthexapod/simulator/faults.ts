@@ -1,0 +1,79 @@
+import { ApplicationStatus } from "../../hexrotcomm/mod.ts";
+
+/** The faults that a simulated controller can be given. */
+export const FAULT_KINDS = [
+  "following-error",
+  "interlock",
+  "limit-switch",
+  "drive-fault",
+  "gui",
+  "disconnect",
+  "silence",
+  "garbage",
+] as const;
+
+/** One of {@link FAULT_KINDS}. */
+export type FaultKind = typeof FAULT_KINDS[number];
+
+/** The bits that a fault sets. Those of the drives are the masks of one strut's three words. */
+export interface Symptoms {
+  readonly application: number;
+  readonly status: number;
+  readonly latchingFault: number;
+  readonly faultStatus: number;
+}
+
+const DRIVE_IN_FAULT = 1 << 3;
+
+/** The faults that put the controller into FAULT. `STATUS_BITS` names the bits. */
+export const SYMPTOMS: Partial<Record<FaultKind, Symptoms>> = {
+  "following-error": {
+    application: ApplicationStatus.FOLLOWING_ERROR,
+    status: DRIVE_IN_FAULT | 1 << 13,
+    latchingFault: 1 << 9,
+    faultStatus: 1 << 18,
+  },
+  "interlock": {
+    application: ApplicationStatus.SAFETY_INTERLOCK,
+    status: 0,
+    latchingFault: 0,
+    faultStatus: 1 << 11,
+  },
+  "limit-switch": {
+    application: ApplicationStatus.EXTEND_LIMIT_SWITCH,
+    status: 1 << 11,
+    latchingFault: 0,
+    faultStatus: 1 << 10,
+  },
+  "drive-fault": {
+    application: ApplicationStatus.DRIVE_FAULT,
+    status: DRIVE_IN_FAULT,
+    latchingFault: 1 << 3,
+    faultStatus: 1 << 1 | 1 << 22,
+  },
+};
+
+/** The fault bits that a controller shows, until its error is cleared. */
+export class Latches {
+  readonly #struts = new Map<FaultKind, number | undefined>();
+
+  /** Shows a fault on one strut, from 0, or on all. */
+  set(kind: FaultKind, strut: number | undefined): void {
+    this.#struts.set(kind, strut);
+  }
+
+  /** Stops showing one fault, or all. */
+  reset(kind?: FaultKind): void {
+    if (kind) this.#struts.delete(kind);
+    else this.#struts.clear();
+  }
+
+  /** The set bits of a word: of one strut's, if that is given. */
+  bits(word: keyof Symptoms, strut?: number): number {
+    let bits = 0;
+    for (const [kind, where = strut] of this.#struts) {
+      if (strut === undefined || where === strut) bits |= SYMPTOMS[kind]![word];
+    }
+    return bits;
+  }
+}
