@@ -121,12 +121,14 @@ export class ByteReader {
    *
    * @throws {IncompleteReadError} If EOF comes first.
    */
-  peek(count: number, options?: WaitOptions): Promise<Uint8Array> {
-    return this.#whenBuffered(count, options, () => this.#buffer.peek().slice());
+  async peek(count: number, options?: WaitOptions): Promise<Uint8Array> {
+    checkCount(count);
+    return await this.#whenBuffered(count, options, () => this.#buffer.peek().slice());
   }
 
   /** Consumes `count` bytes that {@link peek} has shown. */
   skip(count: number): void {
+    checkCount(count);
     this.#buffer.skip(count);
     this.#serve();
   }
@@ -246,7 +248,8 @@ export class ByteReader {
 
   #fail(error: ConnectionError): void {
     this.#error ??= error;
-    this.skip(this.#buffer.length);
+    this.#buffer.skip(this.#buffer.length);
+    this.#serve();
   }
 
   async #pump(stream: ReadableStreamBYOBReader): Promise<void> {

@@ -17,6 +17,8 @@ export interface ByteSink {
 
 /** Seconds that `close` gives a peer to take what is queued. */
 const FLUSH_TIMEOUT = 1;
+/** What a waiting write counts as at least, in bytes, so that their number is bounded too. */
+const MIN_WRITE_COST = 256;
 
 /** Writes to a connection through one queue, so that each write arrives whole and in order. */
 export class ByteWriter {
@@ -35,12 +37,12 @@ export class ByteWriter {
    * its turn had come, and otherwise not at all.
    *
    * @throws {ConnectionError} If the connection is closed or lost.
-   * @throws {LimitOverrunError} If the write would have to wait, and 16 MiB would then be waiting.
+   * @throws {LimitOverrunError} If over 16 MiB or 65536 writes would then be waiting their turn.
    */
   async write(chunks: readonly Uint8Array[], options: WaitOptions = {}): Promise<void> {
     if (this.#closing) throw new ConnectionError("Cannot write: the connection is closed");
     const bytes = concat(chunks);
-    const waiting = this.#lock.locked ? bytes.length : 0;
+    const waiting = this.#lock.locked ? Math.max(bytes.length, MIN_WRITE_COST) : 0;
     if (this.#backlog + waiting > MAX_WRITE_BACKLOG) {
       throw new LimitOverrunError(
         `Cannot write: the peer is not reading, and at most ${MAX_WRITE_BACKLOG} bytes may wait`,

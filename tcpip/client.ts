@@ -58,13 +58,16 @@ export class Client extends BaseClientOrServer {
     this.#started = true;
     const address = formatAddress(this.host, this.port);
     const limits = { signal: this.#closed.signal, timeout: this.#options.connectTimeout };
+    let connecting: Promise<Deno.TcpConn> | undefined;
     try {
-      await withTimeout(`a connection to ${address}`, limits, async (signal) => {
-        const socket = await Deno.connect({ hostname: this.host, port: this.port, signal });
-        if (signal.aborted || this.#closed.signal.aborted) socket.close();
-        else this.attach(socket);
+      const socket = await withTimeout(`a connection to ${address}`, limits, (signal) => {
+        return connecting = Deno.connect({ hostname: this.host, port: this.port, signal });
       });
+      this.#closed.signal.throwIfAborted();
+      // No await from here to the callback, or a peer that hangs up at once would go unreported.
+      this.attach(socket);
     } catch (cause) {
+      connecting?.then((socket) => socket.close(), () => {});
       this.markDone();
       if (cause instanceof TimeoutError) throw cause;
       throw new ConnectionError(`Cannot connect to ${address}: ${messageOf(cause)}`, { cause });

@@ -19,6 +19,7 @@
 
 export * from "./address.ts";
 export * from "./base_client_or_server.ts";
+export { concat } from "./byte_buffer.ts";
 export * from "./byte_reader.ts";
 export * from "./byte_writer.ts";
 export * from "./client.ts";

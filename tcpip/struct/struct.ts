@@ -143,7 +143,8 @@ export function struct<F extends Fields>(fields: F, options: StructOptions = {})
       throw new RangeError(`Cannot decode ${bytes.length} bytes: the struct has ${size}`);
     },
     view(data: DataView, offset: number = 0): StructValue<F> {
-      if (offset >= 0 && offset + size <= data.byteLength) return over(data, offset);
+      const fits = Number.isInteger(offset) && offset >= 0 && offset + size <= data.byteLength;
+      if (fits) return over(data, offset);
       throw new RangeError(`Cannot view ${size} bytes at ${offset}: there are ${data.byteLength}`);
     },
     is: (value): value is StructValue<F> => value instanceof Value,

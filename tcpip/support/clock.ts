@@ -13,14 +13,20 @@ export interface Clock {
 
 /** The wall clock less `performance.now()`, in ms. */
 let origin = 0;
+/** How far the two may part, in ms, before that counts as a step. */
+const MAX_SKEW = 50;
 
 /** The computer's clock. */
 export const systemClock: Clock = {
   now(): number {
     // Date has the right time but only to 1 ms, so it serves to notice steps of the clock.
-    const elapsed = performance.now();
+    // It is read between two others, so that a pause of this process is not taken for a step.
+    const before = performance.now();
     const wall = Date.now();
-    if (Math.abs(origin + elapsed - wall) > 50) origin = wall - elapsed;
+    const elapsed = performance.now();
+    if (wall < origin + before - MAX_SKEW || wall > origin + elapsed + MAX_SKEW) {
+      origin = wall - elapsed;
+    }
     return taiFromUtc((origin + elapsed) / 1000);
   },
   after,

@@ -53,7 +53,7 @@ export class ScaledClock implements Clock {
   #behind = false;
   #cancelTick: (() => void) | undefined;
 
-  /** @throws {RangeError} If the speed is not above 0. */
+  /** Starts the clock. @throws {RangeError} If the speed is not above 0. */
   constructor({ speed, start = systemClock.now() }: ScaledClockOptions) {
     if (!(speed > 0)) throw new RangeError(`Cannot run a clock at speed ${speed}: it must be > 0`);
     this.speed = speed;

@@ -36,7 +36,13 @@ export function orAbort<T>(promise: Promise<T>, signal: AbortSignal | undefined)
 
 /** Calls `action` after `seconds` of wall time. Returns a function that cancels the call. */
 export function after(seconds: number, action: () => void): () => void {
-  const timer = setTimeout(action, Math.min(Math.max(Math.ceil(seconds * 1000), 0), MAX_DELAY));
+  let timer: ReturnType<typeof setTimeout>;
+  const wait = (ms: number): void => {
+    timer = ms > MAX_DELAY
+      ? setTimeout(() => wait(ms - MAX_DELAY), MAX_DELAY)
+      : setTimeout(action, ms);
+  };
+  wait(seconds > 0 ? Math.ceil(seconds * 1000) : 0);
   return () => clearTimeout(timer);
 }
 
@@ -102,7 +108,7 @@ export async function withTimeout<T>(
 /** Functions to call, at once and in order, when something happens. */
 export class Listeners<T = void> {
   // Replaced and never changed, so that a listener may add and remove others.
-  #list: readonly ((value: T) => void)[] = [];
+  #list: readonly { listener: (value: T) => void }[] = [];
 
   /** How many listeners there are. */
   get size(): number {
@@ -111,12 +117,13 @@ export class Listeners<T = void> {
 
   /** Adds a listener, and returns a function that removes it. */
   add(listener: (value: T) => void): () => void {
-    this.#list = [...this.#list, listener];
-    return () => this.#list = this.#list.filter((other) => other !== listener);
+    const entry = { listener };
+    this.#list = [...this.#list, entry];
+    return () => this.#list = this.#list.filter((other) => other !== entry);
   }
 
   /** Calls every listener. */
   emit(value: T): void {
-    for (const listener of this.#list) listener(value);
+    for (const { listener } of this.#list) listener(value);
   }
 }
