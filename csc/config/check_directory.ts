@@ -87,7 +87,8 @@ export async function checkConfigDirectory<S extends Schema>(
   if (sites.length > 0) {
     // `_init` is never used alone at these sites, so what all of them mend is no fault.
     const remaining = reports.slice(1).flatMap(({ faults }) => faults);
-    init.faults = init.faults.filter((fault) => remaining.includes(fault));
+    const unreadable = remaining.some((fault) => fault.startsWith("Cannot read"));
+    if (!unreadable) init.faults = init.faults.filter((fault) => remaining.includes(fault));
   } else if (site) {
     const advice = didYouMean(site, allSites.map((name) => stemOf(name)!.slice(1)));
     init.warnings.push(`There is no file for the site "${site}"${advice}`);

@@ -3,6 +3,12 @@ import { MAX_FAULTS } from "./limits.ts";
 
 const MAX_FAULT_LENGTH = 500;
 
+/** The fault of a value in a legacy code page. */
+export const NOT_UTF8 = "the text is not UTF-8; save the file as UTF-8";
+
+/** The fault of a file that was pasted with its Markdown around it. */
+export const FENCE = "``` is a Markdown fence; remove it";
+
 /** Cuts `text` to about `length` characters. */
 export function shorten(text: string, length = 60): string {
   return text.length > length ? `${text.slice(0, length).toWellFormed()}…` : text;

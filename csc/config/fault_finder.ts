@@ -34,7 +34,7 @@ function hint(value: unknown, types: string[]): string {
 function* sizeProblems(size: number, unit: string, min = 0, max = Infinity): Generator<string> {
   if (size >= min && size <= max) return;
   const [bound, limit] = size < min ? ["at least ", min] : ["at most ", max];
-  yield `expected ${min === max ? "" : bound}${limit} ${unit}${
+  yield `expected ${min === max && min > 0 ? "" : bound}${limit} ${unit}${
     limit === 1 ? "" : "s"
   }, got ${size}`;
 }

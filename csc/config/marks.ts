@@ -1,7 +1,7 @@
 // Parsers differ in how they type scalars and treat repeated keys, and none tells where a value
 // stood or whether it had quotes. So each scalar gets a mark before parsing, which carries those
 // facts through and makes every key unique, and `unmark` makes the decisions afterwards.
-import { cannotRead } from "./config_error.ts";
+import { cannotRead, NOT_UTF8 } from "./config_error.ts";
 import { MAX_BYTES, MAX_DEPTH, MAX_FAULTS, MAX_VALUES, TOO_DEEP, TOO_MANY } from "./limits.ts";
 import { plainValue } from "./scalars.ts";
 import { isMapping, type KeyPath, type Mapping, showPath } from "./values.ts";
@@ -31,7 +31,7 @@ export function unmark(name: string, tree: unknown): unknown {
     const [prefix = "", kind = "q", line = ""] = MARKED.exec(marked) ?? [];
     const text = marked.slice(prefix.length);
     if ((characters += text.length) > 4 * MAX_BYTES) throw cannotRead(name, TOO_MANY);
-    if (text.includes("\ufffd")) fault(line, path, "the text is not UTF-8; save the file as UTF-8");
+    if (text.includes("\ufffd")) fault(line, path, NOT_UTF8);
     return { text, plain: kind === "p", line };
   }
 

@@ -1,7 +1,7 @@
 import { parse as parseJsonc } from "@std/jsonc/parse";
 import { parse as parseYaml } from "@std/yaml/parse";
 import { messageOf } from "../../tcpip/mod.ts";
-import { cannotRead, type ConfigError } from "./config_error.ts";
+import { cannotRead, type ConfigError, FENCE, NOT_UTF8 } from "./config_error.ts";
 import { decodeText } from "./decode_text.ts";
 import { MAX_BYTES, MAX_DEPTH, TOO_DEEP, TOO_LARGE } from "./limits.ts";
 import { MARK, mark, unmark } from "./marks.ts";
@@ -14,10 +14,12 @@ const JSONC_TOKEN = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|\/\/[^\n]*|\/\*[^]*?(?:\*\/|$
 function syntaxError(name: string, text: string, line: number, advice: string): ConfigError {
   const lines = text.trimEnd().split("\n");
   const number = Math.min(line, lines.length);
-  return cannotRead(
-    name,
-    `line ${number}: unexpected ${show(lines[number - 1].trim())}; ${advice}`,
-  );
+  const found = lines[number - 1].trim();
+  let problem = `unexpected ${show(found)}; ${advice}`;
+  if (found.startsWith("```")) problem = FENCE;
+  // In Shift JIS, the second byte of a character can be a backslash.
+  else if (/\ufffd\\/.test(found)) problem = NOT_UTF8;
+  return cannotRead(name, `line ${number}: ${problem}`);
 }
 
 function readYaml(name: string, text: string): unknown {
@@ -37,7 +39,7 @@ function readJsonc(name: string, text: string): unknown {
   const marked = text.replace(JSONC_TOKEN, (token: string, offset: number) => {
     if (token[0] === '"') return `"${mark(false, line, offset)}${token.slice(1)}`;
     if (token[0] === "/") {
-      if (token[1] === "*" && !token.endsWith("*/", Math.max(token.length, 4))) {
+      if (token[1] === "*" && !token.slice(2).endsWith("*/")) {
         throw cannotRead(name, `line ${line}: the comment is never closed`);
       }
       const breaks = token.split("\n").length - 1;

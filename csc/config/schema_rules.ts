@@ -179,7 +179,9 @@ export class SchemaRules {
   }
 
   #link(ref: string, where: string): void {
-    if (!/^#(?:\/|$)/.test(ref)) refuse(where, `the $ref "${ref}" is not a local pointer`);
+    if (!/^#(?:\/(?:[^%]|%[\da-f]{2})*)?$/i.test(ref)) {
+      refuse(where, `the $ref "${ref}" is not a local pointer`);
+    }
     let target: unknown = this.root;
     for (const step of ref.split("/").slice(1)) {
       const key = decodeURIComponent(step).replaceAll("~1", "/").replaceAll("~0", "~");

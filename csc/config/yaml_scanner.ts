@@ -1,17 +1,19 @@
-import { cannotRead } from "./config_error.ts";
+import { cannotRead, FENCE } from "./config_error.ts";
 import { MAX_DEPTH, MAX_FAULTS, MAX_VALUES, TOO_DEEP, TOO_MANY } from "./limits.ts";
 import { mark } from "./marks.ts";
+import { plainValue } from "./scalars.ts";
 import { show } from "./values.ts";
+import { blockScalarEnd, DOCUMENT_MARKER, matchAt, plainEnd, quotedEnd } from "./yaml_extents.ts";
 
-const QUOTED = { '"': /"[^"\\]*(?:\\[^][^"\\]*)*"/y, "'": /'[^']*(?:''[^']*)*'(?!')/y };
-const PLAIN_END = {
-  block: /\n|:(?=[ \t\n])|[ \t]#/g,
-  flow: /[\n,[\]{}]|:(?=[ \t\n,[\]{}])|[ \t]#/g,
-};
-const DOCUMENT_MARKER = /(?:---|\.\.\.)(?=[ \t\n])/y;
 const NAME = /[^ \t\n,[\]{}]+/y;
 const DECIMAL_COMMA = /(?<=\[|[ \t\n])[-+]?\d+,\d+(?:[eE][-+]?\d+)?(?=,?[ \t\n]|,?\])/y;
-const NOT_A_KEY = "a key must be a name, not a list, a mapping or an alias";
+const FALSE_SPACE = /(?:^|:)([^\P{Zs} ]|\u200b)|([^\P{Zs} ]|\u200b)$/u;
+const TAG_TYPES = new Map([["!!int", "number"], ["!!float", "number"], ["!!bool", "boolean"], [
+  "!!null",
+  "object",
+]]);
+const NO_VALUE = "an anchor or a tag must be followed by a value";
+const NOT_A_KEY = "a key must be a name, not a list, a mapping, an anchor or an alias";
 
 /** An open `[` or `{`. */
 interface Flow {
@@ -41,6 +43,12 @@ class YamlScanner {
   #indent = -1;
   /** The column at which this line's node starts, its anchor and tag included. */
   #column: number | undefined;
+  /** Whether a key stands before this on its line. */
+  #afterKey = false;
+  /** Whether this line's node has an anchor. */
+  #anchored = false;
+  /** Whether the last indicator was a colon, whose list may start in its key's column. */
+  #underKey = false;
   #tag = "";
   #last: "none" | "indicator" | "property" | "plain" | "quoted" | "other" = "none";
   #ended = false;
@@ -54,17 +62,19 @@ class YamlScanner {
     while (this.#at < this.#text.length && this.#faults.length <= MAX_FAULTS) this.#token();
     const open = this.#flows.at(-1);
     if (open) this.#fail(`"${open.bracket}" is never closed`, open.line);
+    if (this.#last === "property") this.#fail(NO_VALUE, this.#line - 1);
     if (this.#faults.length > 0) throw cannotRead(this.#name, ...this.#faults);
     return this.#output.join("");
   }
 
+  /** After an earlier fault, such as a tab, `problem` is likely to be only its consequence. */
   #fail(problem: string, line = this.#line): never {
-    throw cannotRead(this.#name, ...this.#faults, `line ${line}: ${problem}`);
+    const faults = this.#faults.length > 0 ? this.#faults : [`line ${line}: ${problem}`];
+    throw cannotRead(this.#name, ...faults);
   }
 
   #match(pattern: RegExp, at = this.#at): string {
-    pattern.lastIndex = at;
-    return pattern.exec(this.#text)?.[0] ?? "";
+    return matchAt(pattern, this.#text, at);
   }
 
   /** Moves past `token`, and writes `output` for it. */
@@ -81,7 +91,7 @@ class YamlScanner {
     const char = this.#text[this.#at];
     const flow = this.#flows.at(-1);
     if (char === " " || char === "\t" || char === "\n") return this.#space();
-    if (char === "#") return this.#take(this.#match(/[^\n]*/y), "");
+    if (char === "#") return this.#take(this.#match(/[^\n]*/y), "#");
     if (this.#at === this.#lineStart && !flow) {
       if (char === "%" && this.#last === "none") return this.#take(this.#match(/[^\n]*/y), "");
       if (this.#match(DOCUMENT_MARKER)) {
@@ -90,11 +100,13 @@ class YamlScanner {
       }
     }
     if (this.#ended) this.#fail("a second document starts; a file may hold only one");
-    this.#column ??= this.#at - this.#lineStart;
     const alone = this.#match(flow ? /[ \t\n,[\]{}]/y : /[ \t\n]/y, this.#at + 1) !== "";
     if (char === "?" && alone) this.#fail(NOT_A_KEY);
     if (char === ":" && (alone || (flow && this.#last === "quoted"))) return this.#colon(flow);
-    if (char === "-" && alone && !flow) return this.#indicator(char);
+    const dash = char === "-" && alone && !flow;
+    this.#checkPlace(char, dash, flow);
+    this.#column ??= this.#at - this.#lineStart;
+    if (dash) return this.#indicator(char);
     if (char === "[" || char === "{") return this.#open(char, flow);
     if (flow && (char === "]" || char === "}")) return this.#close(char, flow);
     if (flow && char === ",") return this.#comma(flow);
@@ -102,15 +114,32 @@ class YamlScanner {
     if (char === "&" || char === "*") return this.#anchorOrAlias(char, flow);
     if (char === "!") return this.#tagName();
     if (!flow && (char === "|" || char === ">")) return this.#blockScalar();
+    if (this.#match(/```/y)) this.#fail(FENCE);
     if ("]},|>%@`".includes(char)) {
       this.#fail(`unexpected "${char}"; text that starts so needs quotes`);
     }
     this.#plain(flow);
   }
 
+  /** Refuses the misplaced tokens that one parser accepts and another does not. */
+  #checkPlace(char: string, dash: boolean, flow: Flow | undefined): void {
+    const startsLine = this.#column === undefined && !this.#afterKey;
+    if (this.#last === "property") {
+      const margin = this.#indent + (dash && this.#underKey ? 0 : 1);
+      if (flow ? ",]}".includes(char) : startsLine && this.#at - this.#lineStart < margin) {
+        this.#fail(NO_VALUE);
+      }
+    }
+    const afterValue = this.#last === "quoted" || this.#last === "plain" || this.#last === "other";
+    if (flow ? afterValue && !",]}".includes(char) : !startsLine && (afterValue || dash)) {
+      const advice = flow ? "is a comma or a closing bracket missing" : "should a new line start";
+      this.#fail(`unexpected ${show(this.#match(/[^\n]*/y))}; ${advice} before it?`);
+    }
+  }
+
   #space(): void {
     if (this.#text[this.#at] === "\n") {
-      this.#column = undefined;
+      if (this.#flows.length === 0) this.#startLine();
       return this.#take("\n");
     }
     const space = this.#match(/[ \t]+/y);
@@ -122,15 +151,27 @@ class YamlScanner {
     this.#take(space, " ".repeat(space.length));
   }
 
+  #startLine(): void {
+    [this.#column, this.#afterKey, this.#anchored] = [undefined, false, false];
+  }
+
   #indicator(char: string): void {
-    if (this.#flows.length === 0) this.#indent = this.#column ?? 0;
-    [this.#column, this.#tag, this.#last] = [undefined, "", "indicator"];
+    if (this.#flows.length === 0) {
+      this.#indent = this.#column ?? 0;
+      this.#column = undefined;
+      this.#afterKey = this.#underKey = char === ":";
+    }
+    [this.#anchored, this.#tag, this.#last] = [false, "", "indicator"];
     this.#take(char);
   }
 
   #colon(flow: Flow | undefined): void {
-    if (this.#last !== "plain" && this.#last !== "quoted") this.#fail(NOT_A_KEY);
+    const named = this.#last === "plain" || this.#last === "quoted";
+    if (!named || this.#anchored || this.#column === undefined) this.#fail(NOT_A_KEY);
     if (flow) flow.wantsKey = false;
+    else if (this.#afterKey) {
+      this.#fail('a second ":" on the line; start a new line, or add quotes');
+    }
     this.#indicator(":");
   }
 
@@ -172,6 +213,7 @@ class YamlScanner {
     if (char === "&") this.#anchors.add(name);
     else if (flow?.wantsKey) this.#fail(NOT_A_KEY);
     else if (!this.#anchors.has(name)) this.#fail(`the alias ${show(char + name)} has no anchor`);
+    this.#anchored = true;
     this.#last = char === "&" ? "property" : "other";
     this.#take(char + name);
   }
@@ -185,16 +227,22 @@ class YamlScanner {
     this.#take(tag, tag === "!!seq" || tag === "!!map" ? tag : "!!str");
   }
 
-  #mark(kind: "plain" | "quoted"): string {
+  #mark(kind: "plain" | "quoted", text: string): string {
     if (++this.#scalars > 2 * MAX_VALUES) throw cannotRead(this.#name, TOO_MANY);
-    const tag = this.#tag === "!!map" ? "" : this.#tag;
+    const type = TAG_TYPES.get(this.#tag);
+    const actual: string = type ? typeof plainValue(text) : "";
+    if (type && actual !== type) this.#fail(`${show(text)} does not fit the tag ${this.#tag}`);
+    const typed = type !== undefined || (kind === "plain" && this.#tag !== "!!str");
     [this.#tag, this.#last] = ["", kind];
-    return mark(tag ? tag !== "!!str" : kind === "plain", this.#line, this.#scalars);
+    return mark(typed, this.#line, this.#scalars);
   }
 
-  #quoted(quote: '"' | "'"): void {
-    const token = this.#match(QUOTED[quote]) || this.#fail(`the quote ${quote} is never closed`);
-    this.#take(token, quote + this.#mark("quoted") + token.slice(1));
+  #quoted(quote: string): void {
+    const end = quotedEnd(this.#text, this.#at) ?? this.#fail(`the quote ${quote} is never closed`);
+    const token = this.#text.slice(this.#at, end);
+    // Parsers differ on spaces before a line break, which YAML drops.
+    const rest = token.slice(1).replace(/(?<![ \t\\])[ \t]+\n/g, "\n");
+    this.#take(token, quote + this.#mark("quoted", rest.slice(0, -1)) + rest);
   }
 
   #plain(flow: Flow | undefined): void {
@@ -205,53 +253,30 @@ class YamlScanner {
           "write a point, or a space after the comma if these are two numbers",
       );
     }
-    const stop = flow ? PLAIN_END.flow : PLAIN_END.block;
-    let end = this.#at + 1;
-    while (true) {
-      stop.lastIndex = end;
-      end = stop.exec(this.#text)?.index ?? this.#text.length;
-      const next = this.#text[end] === "\n" ? this.#continuation(end, flow) : undefined;
-      if (next === undefined) break;
-      end = next;
-    }
+    const end = plainEnd(this.#text, this.#at, this.#indent, flow !== undefined);
     const token = this.#text.slice(this.#at, end);
+    const space = FALSE_SPACE.exec(token)?.slice(1).join("");
+    if (space) this.#fail(`${show(space)} is a no-break or other special space; type a plain one`);
     if (this.#text[end] === ":" && token.includes("\n")) {
       const lines = `lines ${this.#line} to ${this.#line + token.split("\n").length - 1}`;
       this.#fail(`${lines} run together; check their indentation, colons and commas`);
     }
-    this.#take(token, this.#mark("plain") + token);
-  }
-
-  /** Where a plain scalar goes on after the line break at `end`, if it does. */
-  #continuation(end: number, flow: Flow | undefined): number | undefined {
-    const gap = this.#match(/[ \t\n]+/y, end);
-    const next = end + gap.length;
-    const lead = gap.slice(gap.lastIndexOf("\n") + 1);
-    if (next === this.#text.length || this.#text[next] === "#") return undefined;
-    if (lead === "" && this.#match(DOCUMENT_MARKER, next)) return undefined;
-    if (flow) return ",[]{}".includes(this.#text[next]) ? undefined : next;
-    return lead.length > this.#indent && !lead.includes("\t") ? next : undefined;
+    this.#take(token, this.#mark("plain", token.trimEnd()) + token);
   }
 
   #blockScalar(): void {
-    const header = this.#match(/[^\n]*\n/y);
-    const step = /^.[-+]?([1-9])/.exec(header)?.[1];
-    let indent = step ? this.#indent + Number(step) : undefined;
-    let end = this.#at + header.length;
-    for (let line; (line = this.#match(/[^\n]*\n/y, end)); end += line.length) {
-      const lead = line.search(/[^ ]/);
-      if (line[lead] === "\n") continue;
-      indent ??= Math.max(lead, this.#indent + 1);
-      if (lead < indent || this.#match(DOCUMENT_MARKER, end)) break;
-    }
+    if (this.#indent < 0) this.#fail("a block of text must be the value of a key or a list item");
+    if (TAG_TYPES.has(this.#tag)) this.#fail(`a block of text does not fit the tag ${this.#tag}`);
+    const end = blockScalarEnd(this.#text, this.#at, this.#indent);
     const token = this.#text.slice(this.#at, end);
     // The last line break of the text is the scanner's own, and no part of a kept ending.
     this.#take(token, end === this.#text.length ? token.slice(0, -1) : token);
-    [this.#column, this.#tag, this.#last] = [undefined, "", "other"];
+    [this.#tag, this.#last] = ["", "other"];
+    this.#startLine();
   }
 }
 
-/** The same YAML on the same lines, with its scalars marked and without comments. */
+/** The same YAML on the same lines, with its scalars marked and its comments emptied. */
 export function markYaml(name: string, text: string): string {
   return new YamlScanner(name, text).scan();
 }

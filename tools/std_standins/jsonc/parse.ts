@@ -1,3 +1,4 @@
+// deno-lint-ignore-file no-import-prefix -- the project itself must not depend on npm
 import { parse as parseTolerantly, type ParseError } from "npm:jsonc-parser@3.3.1";
 
 export function parse(text: string): unknown {

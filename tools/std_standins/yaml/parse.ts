@@ -1,3 +1,4 @@
+// deno-lint-ignore-file no-import-prefix -- the project itself must not depend on npm
 import yaml from "npm:js-yaml@4.3.3";
 
 interface Failure {
