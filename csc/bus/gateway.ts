@@ -1,3 +1,4 @@
+import { delay } from "@std/async/delay";
 import {
   checkPort,
   type Clock,
@@ -13,6 +14,8 @@ import type { Component } from "../component.ts";
 import type { Bus } from "./bus.ts";
 import { GatewayAccess } from "./gateway_access.ts";
 import { GatewaySession, type SessionContext } from "./gateway_session.ts";
+import { type Head, HttpConnection } from "./http.ts";
+import { acceptKey } from "./web_socket.ts";
 
 /** The port on which the command line serves and looks for a gateway. */
 export const DEFAULT_GATEWAY_PORT = 8560;
@@ -49,8 +52,10 @@ export interface GatewayOptions {
 
 /** The most WebSockets at once. Each `Remote` or `Controller` takes one. */
 const MAX_CLIENTS = 256;
-/** Seconds that a client has to answer a ping. */
-const IDLE_TIMEOUT = 30;
+/** The most connections of any kind. More are closed unanswered. */
+const MAX_CONNECTIONS = 2 * MAX_CLIENTS;
+/** Seconds that a client has to make its request and take the answer. */
+const REQUEST_TIMEOUT = 10;
 
 const HEADERS = {
   "content-security-policy": "default-src 'none'; script-src 'self'; style-src 'self'; " +
@@ -59,10 +64,16 @@ const HEADERS = {
   "x-content-type-options": "nosniff",
   "referrer-policy": "no-referrer",
   "cache-control": "no-store",
+  "connection": "close",
 };
 
-function refuse(status: number, reason: string): Response {
-  return new Response(`${reason}\n`, { status, headers: HEADERS });
+interface Answer extends StaticFile {
+  readonly status: string;
+  readonly headers?: Record<string, string>;
+}
+
+function refuse(status: string, reason: string): Answer {
+  return { status, type: "text/plain; charset=utf-8", body: `${reason}\n` };
 }
 
 /** Serves a bus to other processes and to browsers, over WebSockets at the path `/bus`. */
@@ -74,12 +85,14 @@ export class Gateway implements AsyncDisposable {
   readonly #files: Readonly<Record<string, StaticFile>>;
   readonly #context: SessionContext;
   readonly #sessions = new Set<GatewaySession>();
+  readonly #serving = new Set<Promise<void>>();
   readonly #life = new AbortController();
   #port: number;
-  #server: Deno.HttpServer<Deno.NetAddr> | undefined;
+  #listener: Deno.TcpListener | undefined;
+  #accepting: Promise<void> | undefined;
   #closing: Promise<void> | undefined;
 
-  /** @throws {RangeError} If the port is invalid, or the token is weak or missing. */
+  /** Starts to listen. @throws {RangeError} If the port is invalid, or the token weak or missing. */
   constructor(options: GatewayOptions) {
     const { bus, host = "127.0.0.1", port = DEFAULT_GATEWAY_PORT, files = {} } = options;
     const { clock = systemClock, log = new Logger(), components = [], readOnly = false } = options;
@@ -104,7 +117,7 @@ export class Gateway implements AsyncDisposable {
 
   /** How many WebSockets are open. */
   get clientCount(): number {
-    return this.#sessions.size;
+    return [...this.#sessions].filter(({ isOpen }) => isOpen).length;
   }
 
   /** Closes every client and stops listening. It leaves the bus open. */
@@ -118,57 +131,86 @@ export class Gateway implements AsyncDisposable {
   }
 
   #listen(): void {
-    const { signal } = this.#life;
     try {
-      this.#server = Deno.serve(
-        { hostname: this.#host, port: this.#port, signal, onListen: () => {} },
-        (request) => this.#answer(request),
-      );
+      this.#listener = Deno.listen({ hostname: this.#host, port: this.#port });
     } catch (cause) {
       const why = cause instanceof Deno.errors.AddrInUse ? "the port is in use" : messageOf(cause);
       const address = formatAddress(this.#host, this.#port);
       throw new ConnectionError(`Cannot listen on ${address}: ${why}`, { cause });
     }
-    this.#port = this.#server.addr.port;
+    this.#port = this.#listener.addr.port;
+    this.#accepting = this.#accept(this.#listener);
   }
 
-  #answer(request: Request): Response {
-    const url = URL.parse(request.url);
-    const refusal = url ? this.#access.refusal(request, url) : "the Host is foreign";
-    if (refusal || !url) return refuse(403, `Forbidden: ${refusal}`);
-    if (request.method !== "GET") return refuse(405, "Only GET is served");
-    if (url.pathname === "/bus") return this.#upgrade(request);
-    if (!Object.hasOwn(this.#files, url.pathname)) return refuse(404, "Not found");
-    const { type, body } = this.#files[url.pathname];
-    const headers = { ...HEADERS, ...this.#access.cookie(url), "content-type": type };
-    return new Response(body, { headers });
+  async #accept(listener: Deno.TcpListener): Promise<void> {
+    const { signal } = this.#life;
+    while (!signal.aborted) {
+      try {
+        this.#admit(await listener.accept());
+      } catch (error) {
+        if (!signal.aborted) this.#context.log.warning("Cannot accept a client", error);
+        await delay(100, { signal }).catch(() => {});
+      }
+    }
   }
 
-  #upgrade(request: Request): Response {
-    if (this.#closing) return refuse(503, "The gateway is closing");
-    if (this.#sessions.size >= MAX_CLIENTS) {
-      return refuse(503, `The limit is ${MAX_CLIENTS} clients`);
+  #admit(socket: Deno.TcpConn): void {
+    if (this.#serving.size >= MAX_CONNECTIONS) return socket.close();
+    const serving: Promise<void> = this.#serve(new HttpConnection(socket))
+      .then(() => void this.#serving.delete(serving));
+    this.#serving.add(serving);
+  }
+
+  async #serve(connection: HttpConnection): Promise<void> {
+    const limits = { signal: this.#life.signal, timeout: REQUEST_TIMEOUT };
+    const session = await withTimeout("a request", limits, (signal) => {
+      return this.#answer(connection, signal);
+    }).catch((error) => this.#context.log.debug("Closed a connection", error));
+    if (!session) return await connection.destroy();
+    await session.doneTask;
+  }
+
+  async #answer(connection: HttpConnection, signal: AbortSignal): Promise<GatewaySession | void> {
+    const head = await connection.readHead({ signal });
+    const accept = await acceptKey(head.headers.get("sec-websocket-key") ?? "");
+    signal.throwIfAborted();
+    const answer = this.#route(head);
+    if (answer) {
+      const headers = { ...HEADERS, ...answer.headers, "content-type": answer.type };
+      await connection.write(`HTTP/1.1 ${answer.status}`, headers, answer.body);
+      return await connection.finish();
     }
-    let upgrade: Deno.WebSocketUpgrade;
-    try {
-      upgrade = Deno.upgradeWebSocket(request, { idleTimeout: IDLE_TIMEOUT });
-    } catch {
-      return refuse(426, "This path takes a WebSocket");
-    }
-    const session = new GatewaySession(upgrade.socket, this.#context);
+    const headers = { upgrade: "websocket", connection: "Upgrade", "sec-websocket-accept": accept };
+    // Not awaited, so that no other client can take the last place meanwhile.
+    handled(connection.write("HTTP/1.1 101 Switching Protocols", headers));
+    const session = new GatewaySession(connection, this.#context);
     this.#sessions.add(session);
     session.doneTask.then(() => this.#sessions.delete(session));
-    return upgrade.response;
+    return session;
+  }
+
+  /** The answer to a request, or undefined if it is to become a WebSocket. */
+  #route({ words: [method, target = ""], headers }: Head): Answer | undefined {
+    const url = target.startsWith("/") && URL.parse(`http://${headers.get("host")}${target}`);
+    const refusal = url ? this.#access.refusal(headers, url) : "the Host is foreign";
+    if (refusal || !url) return refuse("403 Forbidden", `Forbidden: ${refusal}`);
+    if (method !== "GET") return refuse("405 Method Not Allowed", "Only GET is served");
+    if (url.pathname !== "/bus") {
+      if (!Object.hasOwn(this.#files, url.pathname)) return refuse("404 Not Found", "Not found");
+      return { ...this.#files[url.pathname], status: "200 OK", headers: this.#access.cookie(url) };
+    }
+    const upgrade = headers.get("upgrade")?.toLowerCase() === "websocket" &&
+      headers.get("sec-websocket-version") === "13" && headers.has("sec-websocket-key");
+    if (!upgrade) return refuse("426 Upgrade Required", "This path takes a WebSocket");
+    if (this.clientCount < MAX_CLIENTS) return undefined;
+    return refuse("503 Service Unavailable", `The limit is ${MAX_CLIENTS} clients`);
   }
 
   async #close(): Promise<void> {
     await this.startTask.catch(() => {});
-    const sessions = [...this.#sessions];
-    await Promise.all(sessions.map((session) => session.close()));
-    const answered = (): Promise<unknown> => Promise.all(sessions.map(({ doneTask }) => doneTask));
-    // A client that has stalled never answers, and must not hold up a shutdown.
-    await withTimeout("clients to close", { timeout: 0.5 }, answered).catch(() => {});
     this.#life.abort();
-    await this.#server?.finished;
+    this.#listener?.close();
+    await Promise.all([this.#accepting, ...[...this.#sessions].map((session) => session.close())]);
+    await Promise.all(this.#serving);
   }
 }

@@ -28,16 +28,16 @@ export class GatewayAccess {
     }
   }
 
-  /** Why `request` is refused, if it is. */
-  refusal(request: Request, url: URL): string | undefined {
-    const host = URL.parse(`http://${request.headers.get("host") ?? ""}`);
+  /** Why a request is refused, if it is. */
+  refusal(headers: Headers, url: URL): string | undefined {
+    const host = URL.parse(`http://${headers.get("host") ?? ""}`);
     // Any web page can reach loopback, directly or through a DNS name of its own.
     if (!host || (this.#loopback && !isLoopback(host.hostname))) return "the Host is foreign";
-    const origin = request.headers.get("origin");
+    const origin = headers.get("origin");
     if (origin !== null && URL.parse(origin)?.host !== host.host) return "the Origin is foreign";
     const token = this.#token;
     if (token === undefined) return undefined;
-    const cookies = request.headers.get("cookie")?.split(/; */) ?? [];
+    const cookies = headers.get("cookie")?.split(/; */) ?? [];
     const name = `${cookieName(url)}=`;
     const cookie = cookies.find((pair) => pair.startsWith(name))?.slice(name.length);
     const known = sameSecret(url.searchParams.get("token"), token) || sameSecret(cookie, token);

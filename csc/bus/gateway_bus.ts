@@ -1,6 +1,7 @@
 import {
   ConnectionError,
   deferred,
+  ExpectedError,
   LimitOverrunError,
   messageOf,
   withTimeout,
@@ -8,7 +9,9 @@ import {
 import type { Message } from "../component.ts";
 import type { TopicInfo } from "../component_info.ts";
 import type { Bus, Channel, ChannelOptions } from "./bus.ts";
-import { decodeFrame, encodeFrame, MAX_QUEUED_BYTES } from "./wire.ts";
+import { HttpConnection } from "./http.ts";
+import { acceptKey, WebSocketPeer } from "./web_socket.ts";
+import { decodeFrame, encodeFrame, MAX_MESSAGE_BYTES, MAX_QUEUED_BYTES } from "./wire.ts";
 
 /** Options of a {@link GatewayBus}. */
 export interface GatewayBusOptions {
@@ -20,34 +23,51 @@ export interface GatewayBusOptions {
   timeout?: number;
 }
 
+async function connect(url: URL, signal: AbortSignal): Promise<HttpConnection> {
+  const secure = url.protocol === "wss:";
+  const hostname = url.hostname.replace(/^\[|\]$/g, "");
+  const port = Number(url.port || (secure ? 443 : 80));
+  const socket = await Deno.connect({ hostname, port, signal });
+  return new HttpConnection(secure ? await Deno.startTls(socket, { hostname }) : socket);
+}
+
+async function handshake(connection: HttpConnection, url: URL): Promise<void> {
+  const key = crypto.getRandomValues(new Uint8Array(16)).toBase64();
+  const accept = await acceptKey(key);
+  await connection.write(`GET ${url.pathname}${url.search} HTTP/1.1`, {
+    "host": url.host,
+    "upgrade": "websocket",
+    "connection": "Upgrade",
+    "sec-websocket-version": "13",
+    "sec-websocket-key": key,
+  });
+  const { words: [, status], headers } = await connection.readHead({});
+  if (status === "101" && headers.get("sec-websocket-accept") === accept) return;
+  if (status === "403") throw new ExpectedError("it refused us (403); is the token right?");
+  if (status === "503") throw new ExpectedError("it has too many clients (503)");
+  throw new ExpectedError(`what listens there is not a gateway (${status?.slice(0, 3)})`);
+}
+
+function reasonOf(error: unknown): string {
+  if (error instanceof Deno.errors.ConnectionRefused) return "nothing is listening there";
+  return error instanceof ConnectionError ? "it closed the connection" : messageOf(error);
+}
+
 class GatewayChannel implements Channel {
-  readonly #socket: WebSocket;
   readonly #options: ChannelOptions;
   readonly #where: string;
+  readonly #life = new AbortController();
   readonly #ready = deferred();
   readonly #closed = deferred();
-  #state: "opening" | "open" | "ended" = "opening";
+  readonly #joining: Promise<void>;
+  #connection: HttpConnection | undefined;
+  #socket: WebSocketPeer | undefined;
+  #open = false;
 
   constructor(url: URL, where: string, options: ChannelOptions) {
-    const { component, index, identity, history } = options;
-    const [reads, writes] = [options.reads, options.writes].map((t) => t.map((i) => i.attrName));
-    const request = { component: component.definition, index, identity, history, reads, writes };
-    const opening = encodeFrame({ op: "open", ...request });
     this.#options = options;
     this.#where = where;
-    const socket = this.#socket = new WebSocket(url);
-    socket.onopen = () => socket.send(opening);
-    socket.onmessage = ({ data }) => this.#receive(data);
-    socket.onerror = (event) => {
-      const text = event instanceof ErrorEvent ? event.message : "";
-      if (/\b403\b/.test(text)) this.lose("it refused us (403); is the token right?");
-      else if (/refused/i.test(text)) this.lose("nothing is listening there");
-      else this.lose(text.replace(/^\w*Error: /, "") || "the connection failed");
-    };
-    socket.onclose = () => {
-      this.lose("it closed the connection");
-      this.#closed.resolve();
-    };
+    this.#joining = this.#join(url).catch((error) => this.lose(reasonOf(error)));
   }
 
   get startTask(): Promise<void> {
@@ -59,47 +79,59 @@ class GatewayChannel implements Channel {
   }
 
   write(topic: TopicInfo, data: Message): void {
-    if (this.#state !== "open") throw new ConnectionError(`Cannot write: left ${this.#where}`);
-    if (this.#socket.bufferedAmount > MAX_QUEUED_BYTES) {
+    if (this.#life.signal.aborted) throw new ConnectionError(`Cannot write: left ${this.#where}`);
+    if (this.#socket!.queuedBytes > MAX_QUEUED_BYTES) {
       throw new LimitOverrunError(
         `Cannot write: ${MAX_QUEUED_BYTES} bytes wait for ${this.#where}`,
       );
     }
-    this.#socket.send(encodeFrame({ op: "message", topic: topic.attrName, data }));
+    this.#socket!.send(encodeFrame({ op: "message", topic: topic.attrName, data }));
   }
 
   async close(): Promise<void> {
-    this.#state = "ended";
-    if (this.#socket.readyState <= WebSocket.OPEN) this.#socket.close(1000);
-    // A gateway that has stalled never answers, and must not hold up a shutdown.
-    await withTimeout("the gateway", { timeout: 0.5 }, () => this.doneTask).catch(() => {});
+    this.#life.abort();
+    await (this.#socket?.close() ?? this.#connection?.destroy());
+    await this.#joining;
+    this.#closed.resolve();
   }
 
   lose(reason: string): void {
-    const state = this.#state;
-    if (state === "ended") return;
+    if (this.#life.signal.aborted) return;
     this.close();
-    if (state === "open") {
-      this.#options.onLoss(new ConnectionError(`Lost ${this.#where}: ${reason}`));
-    } else this.#ready.reject(new ConnectionError(`Cannot join ${this.#where}: ${reason}`));
+    if (this.#open) this.#options.onLoss(new ConnectionError(`Lost ${this.#where}: ${reason}`));
+    else this.#ready.reject(new ConnectionError(`Cannot join ${this.#where}: ${reason}`));
   }
 
-  #receive(text: unknown): void {
-    if (this.#state === "ended") return;
-    try {
-      const frame = decodeFrame(text);
-      if (frame.op === "message") {
-        const topic = this.#options.component.topics.get(frame.topic);
-        if (topic) this.#options.onMessage(topic, frame.data);
-      } else if (frame.op === "ready") {
-        this.#state = "open";
-        this.#ready.resolve();
-      } else if (frame.op === "error") {
-        if (frame.fatal) this.lose(String(frame.message));
-        else this.#options.log.warning(`The gateway refused a message: ${frame.message}`);
-      }
-    } catch (error) {
-      this.lose(messageOf(error));
+  async #join(url: URL): Promise<void> {
+    const { signal } = this.#life;
+    const connection = this.#connection = await connect(url, signal);
+    if (signal.aborted) return await connection.destroy();
+    await handshake(connection, url);
+    signal.throwIfAborted();
+    this.#socket = new WebSocketPeer(connection, {
+      role: "client",
+      maxBytes: MAX_MESSAGE_BYTES,
+      onText: (text) => this.#receive(text),
+      onEnd: (error) => this.lose(reasonOf(error)),
+    });
+    const { component, index, identity, history } = this.#options;
+    const [reads, writes] = [this.#options.reads, this.#options.writes]
+      .map((topics) => topics.map(({ attrName }) => attrName));
+    const request = { component: component.definition, index, identity, history, reads, writes };
+    this.#socket.send(encodeFrame({ op: "open", ...request }));
+  }
+
+  #receive(text: string): void {
+    const frame = decodeFrame(text);
+    if (frame.op === "message") {
+      const topic = this.#options.component.topics.get(frame.topic);
+      if (topic) this.#options.onMessage(topic, frame.data);
+    } else if (frame.op === "ready") {
+      this.#open = true;
+      this.#ready.resolve();
+    } else if (frame.op === "error") {
+      if (frame.fatal) this.lose(String(frame.message));
+      else this.#options.log.warning(`The gateway refused a message: ${frame.message}`);
     }
   }
 }

@@ -1,5 +1,6 @@
 import {
   type Clock,
+  ConnectionError,
   deferred,
   didYouMean,
   ExpectedError,
@@ -12,10 +13,13 @@ import type { Component } from "../component.ts";
 import { type ComponentInfo, describeComponent, type TopicInfo } from "../component_info.ts";
 import { conformMessage, type RawMessage } from "../message.ts";
 import type { Bus, Channel } from "./bus.ts";
+import type { HttpConnection } from "./http.ts";
+import { WebSocketPeer } from "./web_socket.ts";
 import {
   decodeFrame,
   encodeFrame,
   type Frame,
+  MAX_MESSAGE_BYTES,
   MAX_QUEUED_BYTES,
   type MessageFrame,
   type OpenFrame,
@@ -51,38 +55,43 @@ function pickTopics(
 
 /** Serves one WebSocket client one channel of the bus. Nothing that it sends is trusted. */
 export class GatewaySession {
-  readonly #socket: WebSocket;
+  readonly #socket: WebSocketPeer;
   readonly #context: SessionContext;
   readonly #life = new AbortController();
-  readonly #socketClosed = deferred();
+  readonly #done = deferred();
   #opening: Promise<void> | undefined;
   #open:
     | { channel: Channel; component: ComponentInfo; index: number; writes: TopicInfo[] }
     | undefined;
-  #second = 0;
-  #count = 0;
 
-  constructor(socket: WebSocket, context: SessionContext) {
-    this.#socket = socket;
+  constructor(connection: HttpConnection, context: SessionContext) {
     this.#context = context;
-    socket.onmessage = ({ data }) => this.#receive(data);
-    socket.onerror = socket.onclose = () => {
-      this.#socketClosed.resolve();
-      this.close();
-    };
+    this.#socket = new WebSocketPeer(connection, {
+      role: "server",
+      maxBytes: MAX_MESSAGE_BYTES,
+      maxRate: MAX_RATE,
+      onText: (text) => this.#receive(text),
+      onEnd: (error) => error instanceof ConnectionError ? this.close() : this.#drop(error),
+    });
   }
 
-  /** Resolves when the socket has closed. */
+  /** True until either end begins to close. */
+  get isOpen(): boolean {
+    return !this.#life.signal.aborted;
+  }
+
+  /** Resolves when the socket and the channel have closed. */
   get doneTask(): Promise<void> {
-    return this.#socketClosed.promise;
+    return this.#done.promise;
   }
 
-  /** Leaves the bus, and asks the client to close. */
+  /** Leaves the bus, and closes the socket. */
   async close(): Promise<void> {
     this.#life.abort();
-    if (this.#socket.readyState <= WebSocket.OPEN) this.#socket.close(1000);
+    const closed = this.#socket.close();
     await this.#opening;
-    await this.#open?.channel.close();
+    await Promise.all([closed, this.#open?.channel.close()]);
+    this.#done.resolve();
   }
 
   #drop(error: unknown): void {
@@ -93,11 +102,11 @@ export class GatewaySession {
   }
 
   #send(frame: Frame): void {
-    if (this.#socket.readyState === WebSocket.OPEN) this.#socket.send(encodeFrame(frame));
+    if (this.isOpen) this.#socket.send(encodeFrame(frame));
   }
 
   #deliver(topic: TopicInfo, data: RawMessage): void {
-    if (this.#socket.bufferedAmount > MAX_QUEUED_BYTES) {
+    if (this.#socket.queuedBytes > MAX_QUEUED_BYTES) {
       return this.#drop(`it is not reading, and over ${MAX_QUEUED_BYTES} bytes are waiting for it`);
     }
     try {
@@ -107,23 +116,12 @@ export class GatewaySession {
     }
   }
 
-  #receive(text: unknown): void {
-    if (this.#life.signal.aborted) return;
-    const second = Math.floor(performance.now() / 1000);
-    this.#count = second === this.#second ? this.#count + 1 : 1;
-    this.#second = second;
-    try {
-      if (this.#count > MAX_RATE) {
-        throw new ExpectedError(`it sent over ${MAX_RATE} messages in 1 s`);
-      }
-      const frame = decodeFrame(text);
-      if (frame.op === "message" && this.#open) this.#write(frame);
-      else if (frame.op === "open" && !this.#opening) {
-        this.#opening = this.#join(frame).catch((error) => this.#drop(error));
-      } else throw new ExpectedError('Expected one "open" and then, after "ready", only "message"');
-    } catch (error) {
-      this.#drop(error);
-    }
+  #receive(text: string): void {
+    const frame = decodeFrame(text);
+    if (frame.op === "message" && this.#open) this.#write(frame);
+    else if (frame.op === "open" && !this.#opening) {
+      this.#opening = this.#join(frame).catch((error) => this.#drop(error));
+    } else throw new ExpectedError('Expected one "open" and then, after "ready", only "message"');
   }
 
   #definitionOf(component: Component | string): Component {
@@ -141,6 +139,9 @@ export class GatewaySession {
     const component = describeComponent(this.#definitionOf(frame.component));
     if (typeof index !== "number" || index !== (index | 0) || index < 0) {
       throw new ExpectedError("The index must be a 32-bit integer, 0 or more");
+    }
+    if (index !== 0 && !component.indexed) {
+      throw new ExpectedError(`The index must be 0: ${component.name} is not indexed`);
     }
     if (typeof identity !== "string" || identity.length > 256) {
       throw new ExpectedError("The identity must be text of up to 256 characters");
@@ -175,7 +176,7 @@ export class GatewaySession {
       channel.write(topic, conformMessage(topic, { ...this.#stamps(), ...addressed }));
     } catch (error) {
       if (topic.kind !== "command") {
-        if (this.#socket.bufferedAmount > MAX_QUEUED_BYTES) throw error;
+        if (this.#socket.queuedBytes > MAX_QUEUED_BYTES) throw error;
         return this.#send({ op: "error", message: messageOf(error), fatal: false });
       }
       // No controller will see this command, so its sender gets the ack from us.

@@ -11,13 +11,22 @@ interface Reader {
 
 /** How many events, by topic and index, are kept for late joiners. The stalest goes first. */
 const MAX_HISTORY = 10_000;
+/** How many characters and array items those events may hold in all. */
+const MAX_HISTORY_SIZE = 16 << 20;
+
+function sizeOf(message: Message): number {
+  let size = 0;
+  for (const name in message) size += (message[name] as { length?: number }).length ?? 1;
+  return size;
+}
 
 /** A bus within one process. It delivers in the order of writing, a microtask later. */
 export class MemoryBus implements Bus {
   readonly #channels = new Set<ChannelOptions>();
   /** By `Component.attrName:index`, so that a write costs the same however many others there are. */
   readonly #readers = new Map<string, Set<Reader>>();
-  readonly #history = new Map<string, { route: string; message: Message }>();
+  readonly #history = new Map<string, { route: string; message: Message; size: number }>();
+  #historySize = 0;
   #pending: [Reader, Message][] = [];
   #closed = false;
 
@@ -76,15 +85,24 @@ export class MemoryBus implements Bus {
 
   #publish(route: string, topic: TopicInfo, message: Message): void {
     const key = `${route}:${message.salIndex ?? 0}`;
-    if (topic.kind === "event") {
-      this.#history.delete(key);
-      this.#history.set(key, { route, message });
-      if (this.#history.size > MAX_HISTORY) {
-        this.#history.delete(this.#history.keys().next().value!);
-      }
-    }
+    if (topic.kind === "event") this.#remember(key, route, message);
     this.#enqueue(key, message);
     if (message.salIndex) this.#enqueue(`${route}:0`, message);
+  }
+
+  #remember(key: string, route: string, message: Message): void {
+    const size = sizeOf(message);
+    this.#forget(key);
+    this.#history.set(key, { route, message, size });
+    this.#historySize += size;
+    while (this.#history.size > MAX_HISTORY || this.#historySize > MAX_HISTORY_SIZE) {
+      this.#forget(this.#history.keys().next().value!);
+    }
+  }
+
+  #forget(key: string): void {
+    this.#historySize -= this.#history.get(key)?.size ?? 0;
+    this.#history.delete(key);
   }
 
   #enqueue(key: string, message: Message): void {

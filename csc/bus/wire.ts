@@ -4,6 +4,8 @@ import type { RawMessage } from "../message.ts";
 
 /** The longest text that the gateway or its client takes, in UTF-16 code units: 1 Mi. */
 export const MAX_MESSAGE_LENGTH = 1 << 20;
+/** The most bytes that such a text can take in UTF-8. */
+export const MAX_MESSAGE_BYTES = 3 * MAX_MESSAGE_LENGTH;
 /** The most bytes that may wait for a slow peer: 4 MiB. */
 export const MAX_QUEUED_BYTES = 4 << 20;
 
@@ -90,8 +92,7 @@ function checkLength({ length }: string): void {
 }
 
 /** Parses a frame, and checks `op` and the shape of a message. @throws {ExpectedError} */
-export function decodeFrame(text: unknown): Frame {
-  if (typeof text !== "string") throw new ExpectedError("The message is binary, not JSON text");
+export function decodeFrame(text: string): Frame {
   checkLength(text);
   let frame: unknown;
   try {
