@@ -5,6 +5,9 @@ import type { ACKCMD } from "./components/generics.ts";
 import { SalRetCode } from "./enums.ts";
 import type { RawMessage } from "./message.ts";
 
+/** A longer result is cut, since a bus may refuse a large ack and so leave its sender waiting. */
+const MAX_RESULT_LENGTH = 65536;
+
 /** An acknowledgement of a command. */
 export type AckCmd = Message<typeof ACKCMD>;
 
@@ -66,7 +69,7 @@ export function ackFields(
     private_seqNum: int(command.private_seqNum),
     ack,
     error,
-    result,
+    result: result.length > MAX_RESULT_LENGTH ? `${result.slice(0, MAX_RESULT_LENGTH)}…` : result,
     identity: typeof command.private_identity === "string" ? command.private_identity : "",
     origin: int(command.private_origin),
     cmdtype: topic.cmdtype,

@@ -37,6 +37,12 @@ export interface BaseCscOptions<C extends CscComponent>
     CscOptions,
     Pick<ControllerOptions<C>, "component" | "allowMissingCallbacks" | "extraCommands"> {}
 
+function checkSimulationMode({ name, validSimulationModes }: typeof BaseCsc, mode: number): void {
+  if (validSimulationModes.includes(mode)) return;
+  const modes = validSimulationModes.join(", ");
+  throw new ExpectedError(`Cannot use simulation mode ${mode}: ${name} has ${modes}`);
+}
+
 /** A commandable SAL component: a `Controller` with summary states and a heartbeat. */
 export class BaseCsc<C extends CscComponent = CscComponent> extends CscHooks<C> {
   /** The `cscVersion` that it reports. A subclass must set it. */
@@ -55,7 +61,7 @@ export class BaseCsc<C extends CscComponent = CscComponent> extends CscHooks<C> 
   /** Seconds between heartbeats. */
   heartbeatInterval = 1;
   readonly #version: string;
-  readonly #initial: { state: State; override: string };
+  readonly #initial: { state: State; commands: StateCommand[]; override: string };
   readonly #transitions = new Lock();
   #state: State;
   #simulationMode: number;
@@ -75,14 +81,12 @@ export class BaseCsc<C extends CscComponent = CscComponent> extends CscHooks<C> 
     const { initialState = defaultInitialState, override = "", extraCommands = [] } = options;
     const { simulationMode = modes.includes(0) ? 0 : modes[0] } = options;
     if (!version) throw new TypeError(`Cannot construct ${name}: it has no static version`);
-    commandsBetween(defaultInitialState, initialState);
-    if (!modes.includes(simulationMode)) {
-      throw new ExpectedError(`Cannot use simulation mode ${simulationMode}: ${name} has ${modes}`);
-    }
+    const commands = commandsBetween(defaultInitialState, initialState);
+    checkSimulationMode(new.target, simulationMode);
     super({ ...options, doCallbacks: true, extraCommands: [...extraCommands, "enterControl"] });
     this.checkIfDuplicate = options.checkIfDuplicate ?? false;
     this.#version = version;
-    this.#initial = { state: initialState, override };
+    this.#initial = { state: initialState, commands, override };
     this.#state = defaultInitialState;
     this.#simulationMode = simulationMode;
     this.signal.addEventListener("abort", () => this.#stopHeartbeat?.());
@@ -132,7 +136,7 @@ export class BaseCsc<C extends CscComponent = CscComponent> extends CscHooks<C> 
     return this.#simulationMode;
   }
 
-  /** @throws {ExpectedError} Unless the state is ENABLED. `action` goes into the message. */
+  /** Guards an `action` that needs ENABLED. @throws {ExpectedError} In any other state. */
   assertEnabled(action: string = ""): void {
     if (this.#state === State.ENABLED) return;
     const { errorCode, errorReport } = this.#events.errorCode.data;
@@ -197,6 +201,7 @@ export class BaseCsc<C extends CscComponent = CscComponent> extends CscHooks<C> 
 
   /** Calls `implementSimulationMode`, and reports the mode. The start does this. */
   async setSimulationMode(mode: number): Promise<void> {
+    checkSimulationMode(this.constructor as typeof BaseCsc, mode);
     await this.implementSimulationMode(mode);
     this.#simulationMode = mode;
     await this.#events.simulationMode.setWrite({ mode });
@@ -219,9 +224,10 @@ export class BaseCsc<C extends CscComponent = CscComponent> extends CscHooks<C> 
   override async startPhase2(): Promise<void> {
     await this.handleSummaryState();
     this.#report();
-    const { state, override: configurationOverride } = this.#initial;
+    const { state, commands, override: configurationOverride } = this.#initial;
     try {
-      for (const name of commandsBetween(this.#state, state)) {
+      // Planned from the default state, so that a fault during the start is never cleared.
+      for (const name of commands) {
         await this.runStateCommand(name, name === "start" ? { configurationOverride } : {});
       }
     } catch (error) {
@@ -288,13 +294,18 @@ export class BaseCsc<C extends CscComponent = CscComponent> extends CscHooks<C> 
 
   #report(): void {
     this.#events.summaryState.publish({ summaryState: this.#state });
-    if (this.#state === State.FAULT) return;
-    this.#events.errorCode.publish({ errorCode: 0, errorReport: "", traceback: "" });
+    const { errorCode } = this.#events;
+    if (this.#state !== State.FAULT) {
+      errorCode.publish({ errorCode: 0, errorReport: "", traceback: "" });
+    } else if (errorCode.hasData) {
+      // This sends only the code of a fault that came before the bus was there.
+      errorCode.publish({});
+    }
   }
 
   #transition(name: StateCommand, data: BareCommand): Promise<void> {
     return this.#transitions.run(async () => {
-      await this.#handlingFault;
+      while (this.#handlingFault) await this.#handlingFault;
       const [before, faults] = [this.#state, this.#faults];
       const { from, to } = TRANSITIONS[name];
       if (!from.includes(before)) {

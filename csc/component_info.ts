@@ -64,6 +64,8 @@ const TYPES: readonly SalType[] = [
 
 /** The most values in one message, counting each array item. */
 const MAX_VALUES = 65536;
+/** The most values in all of a component's topics, since a gateway takes definitions from peers. */
+const MAX_COMPONENT_VALUES = 4 * MAX_VALUES;
 
 function check(condition: boolean, subject: string, fault: string): void {
   if (!condition) throw new TypeError(`Cannot define ${subject}: ${fault}`);
@@ -90,9 +92,13 @@ function fieldsOf(spec: TopicSpec, topic: string): FieldInfo[] {
     check(typeof units === "string", subject, "its units must be text");
     return { name, type, count, units };
   });
-  const values = fields.reduce((sum, { count }) => sum + count, 0);
-  check(values <= MAX_VALUES, topic, `it has ${values} values, the limit is ${MAX_VALUES}`);
+  checkSize(fields, topic, MAX_VALUES);
   return fields;
+}
+
+function checkSize(fields: readonly FieldInfo[], subject: string, limit: number): void {
+  const values = fields.reduce((sum, { count }) => sum + count, 0);
+  check(values <= limit, subject, `it has ${values} values, the limit is ${limit}`);
 }
 
 function describe(definition: Component): ComponentInfo {
@@ -124,6 +130,7 @@ function describe(definition: Component): ComponentInfo {
     const revCode = String(revCodes[names.attrName] ?? "");
     return [names.attrName, { ...names, cmdtype, revCode, fields, publicFields }];
   });
+  checkSize(topics.flatMap(([, topic]) => topic.publicFields), component, MAX_COMPONENT_VALUES);
   return { name: component, indexed, definition, topics: new Map(topics) };
 }
 

@@ -1,7 +1,7 @@
 import { delay } from "@std/async/delay";
 import { ExpectedError, isAbort, Lock, messageOf, readEnv } from "../tcpip/mod.ts";
 import { BaseCsc, type BaseCscOptions, type CscOptions } from "./base_csc.ts";
-import type { ArgumentParser, Arguments } from "./cmdline/argument_parser.ts";
+import { type ArgumentParser, type Arguments, UsageError } from "./cmdline/argument_parser.ts";
 import type { ConfigurableComponent } from "./components/generics.ts";
 import {
   ConfigDirectory,
@@ -98,6 +98,11 @@ export abstract class ConfigurableCsc<
 
   /** Passes those arguments on. */
   static override addOptionsFromArgs(args: Arguments, options: Record<string, unknown>): void {
+    const starts = options.initialState === State.DISABLED ||
+      options.initialState === State.ENABLED;
+    if (args.has("override") && !starts) {
+      throw new UsageError("Cannot use --override without --state disabled or enabled");
+    }
     for (const name of ["configDir", "site", "override"]) {
       if (args.has(name.toLowerCase())) options[name] = args.string(name.toLowerCase());
     }

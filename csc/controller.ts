@@ -33,12 +33,14 @@ export interface ControllerOptions<C extends Component> {
 export interface CloseOptions {
   /** What made it close. `doneTask` rejects with it. */
   exception?: unknown;
-  /** False lets a start that is under way finish first. Default: true. */
+  /** False leaves `startTask` to a start that is under way, which may be the caller. */
   cancelStart?: boolean;
 }
 
 /** Receives a component's commands, and writes its events and telemetry. */
 export class Controller<C extends Component = Component> implements AsyncDisposable {
+  /** The component's definition. */
+  readonly component: C;
   /** Its own domain, named after it. `Remote`s made on this close with it. */
   readonly domain: Domain;
   /** The channel that its topics share. */
@@ -52,6 +54,7 @@ export class Controller<C extends Component = Component> implements AsyncDisposa
   /** The telemetry. */
   readonly tel: { readonly [Name in keyof C["telemetry"]]: WriteTopic<C["telemetry"][Name]> };
   readonly #life = new AbortController();
+  readonly #starting = new AbortController();
   readonly #started = deferred();
   readonly #done = deferred();
   readonly #doCallbacks: boolean;
@@ -87,6 +90,7 @@ export class Controller<C extends Component = Component> implements AsyncDisposa
       const rules = { extra: [...extraCommands, "setLogLevel"], allowMissing };
       checkHandlers(identity, handlerNames(this), Object.keys(component.commands), rules);
     }
+    this.component = component;
     this.#doCallbacks = doCallbacks;
     this.log = salInfo.log;
     this.cmd = makeTopics(salInfo, "command", (info) => {
@@ -190,8 +194,9 @@ export class Controller<C extends Component = Component> implements AsyncDisposa
     this.#attachHandlers();
     try {
       for (const step of steps) {
+        this.#starting.signal.throwIfAborted();
         this.signal.throwIfAborted();
-        await orAbort(Promise.try(step), this.signal);
+        await orAbort(Promise.try(step), this.#starting.signal);
       }
       this.#started.resolve();
     } catch (exception) {
@@ -214,8 +219,8 @@ export class Controller<C extends Component = Component> implements AsyncDisposa
   }
 
   async #close({ exception, cancelStart = true }: CloseOptions): Promise<void> {
-    if (!cancelStart) await this.startTask.catch(() => {});
     const reason = new AbortError(`${this.salInfo.nameIndex} is closing`);
+    if (cancelStart) this.#starting.abort(exception ?? reason);
     this.#life.abort(reason);
     for (const topic of this.#commands) topic.callback = () => ackOfError(reason);
     try {

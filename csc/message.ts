@@ -24,8 +24,9 @@ function scalar(type: SalType, value: unknown): unknown {
     case "float":
       return typeof value === "number" ? Math.fround(value) : undefined;
     case "boolean":
+      return typeof value === "boolean" ? value : undefined;
     case "string":
-      return typeof value === (type === "string" ? "string" : "boolean") ? value : undefined;
+      return typeof value === "string" ? value : undefined;
     case "long long":
       if (Number.isSafeInteger(value)) return BigInt(value as number);
       return typeof value === "bigint" && BigInt.asIntN(64, value) === value ? value : undefined;

@@ -50,7 +50,7 @@ export class Remote<C extends Component = Component> implements AsyncDisposable 
   /** The acks of everyone's commands to this component, unless it is read-only or has none. */
   readonly ackcmd: ReadTopic<typeof ACKCMD> | undefined;
 
-  /** @throws {TypeError | RangeError} If the options are invalid. */
+  /** Makes the topics, and starts. @throws {TypeError | RangeError} If the options are invalid. */
   constructor(options: RemoteOptions<C>) {
     const { domain, component, index = 0, include, exclude, evtMaxHistory = 1 } = options;
     if (include && exclude) throw new TypeError("Cannot use both include and exclude");

@@ -47,7 +47,7 @@ export class SalInfo implements AsyncDisposable {
   #startTask: Promise<void> | undefined;
   #channel: Channel | undefined;
 
-  /** @throws {TypeError | RangeError} If the definition or the index is invalid. */
+  /** Joins the domain. @throws {TypeError | RangeError} If the definition or the index is invalid. */
   constructor({ domain, component, index = 0, history = true }: SalInfoOptions) {
     this.component = describeComponent(component);
     const max = component.indexed ? MAX_SAL_INT : 0;
@@ -109,7 +109,7 @@ export class SalInfo implements AsyncDisposable {
     return this.#startTask ??= handled(Promise.resolve().then(() => this.#open()));
   }
 
-  /** @throws {Error} Before the channel is open, and after it is closed or lost. */
+  /** Guards an `action` that needs the bus. @throws {Error} Unless `running`. */
   assertRunning(action: string): void {
     if (this.running) return;
     if (!this.signal.aborted) {

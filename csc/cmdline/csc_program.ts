@@ -147,6 +147,9 @@ export async function runCsc<Csc extends RunnableCsc, Options>(
   const shared = await namedBus(args);
   await using bus = shared ?? new MemoryBus();
   const log = new Logger({ handler: logToStderr });
+  for (const name of shared ? ["port", "host", "token", "read-only"] : []) {
+    if (args.has(name)) log.warning(`--${name} has no effect: this CSC serves no gateway`);
+  }
   const components: Component[] = [];
   await using gateway = shared
     ? undefined

@@ -29,8 +29,11 @@ export interface CscRig<Csc, C extends Component> extends AsyncDisposable {
 }
 
 /** Starts the CSC that `make` constructs on the given domain, and a remote of it. */
-export async function startCsc<Csc, C extends Component>(
-  make: (domain: Domain) => Csc & Controller<C>,
+export async function startCsc<
+  Csc extends Pick<Controller, "component" | "domain" | "salInfo" | "startTask">,
+  C extends Component = Csc["component"],
+>(
+  make: (domain: Domain) => Csc,
   { bus = new MemoryBus(), clock, log = new Logger() }: StartCscOptions = {},
 ): Promise<CscRig<Csc, C>> {
   const logs: LogRecord[] = [];
@@ -38,8 +41,7 @@ export async function startCsc<Csc, C extends Component>(
   const domain = new Domain({ bus, clock, log });
   try {
     const csc = make(domain);
-    const { component: { definition }, index } = csc.salInfo;
-    const remote = new Remote({ domain, component: definition as C, index });
+    const remote = new Remote({ domain, component: csc.component as C, index: csc.salInfo.index });
     // A controller waits for its own domain's members, so the remote misses nothing.
     csc.domain.add({ startTask: remote.startTask, close: () => Promise.resolve() });
     await csc.startTask;

@@ -1,5 +1,5 @@
-import { AbortError, ExpectedError, messageOf } from "../../tcpip/mod.ts";
-import { type Ack, ackFields, ackOfError } from "../ack.ts";
+import { AbortError, ExpectedError } from "../../tcpip/mod.ts";
+import { type Ack, ackFields, ackOfError, isFinalAck } from "../ack.ts";
 import type { Message, TopicSpec } from "../component.ts";
 import type { TopicInfo } from "../component_info.ts";
 import { SalRetCode } from "../enums.ts";
@@ -8,6 +8,7 @@ import type { SalInfo } from "../sal_info.ts";
 import { ReadTopic, type ReadTopicOptions, type TopicCallback } from "./read_topic.ts";
 
 const DONE: Ack = { ack: SalRetCode.CMD_COMPLETE, result: "Done" };
+const UNSENDABLE: Ack = ackOfError("the result could not be sent; see the log");
 
 function isAck(value: unknown): value is Ack {
   return typeof (value as Ack | undefined)?.ack === "number";
@@ -33,6 +34,7 @@ export class ControllerCommand<T extends TopicSpec = TopicSpec> extends ReadTopi
   // deno-lint-ignore require-await -- A failure must reject.
   async ack(command: Message<T>, ack: Ack): Promise<void> {
     this.#send(command, ack);
+    if (isFinalAck(ack.ack)) this.#finished.add(command);
   }
 
   /** Tells the sender that a command is running, and to wait `timeout` seconds longer. */
@@ -82,10 +84,13 @@ export class ControllerCommand<T extends TopicSpec = TopicSpec> extends ReadTopi
   #answer(command: RawMessage, ack: Ack, last: boolean = true): void {
     if (this.#finished.has(command) || !this.salInfo.running) return;
     if (last) this.#finished.add(command);
-    try {
-      this.#send(command, ack);
-    } catch (error) {
-      this.salInfo.log.error(`Cannot acknowledge ${this.info.name}: ${messageOf(error)}`);
+    // A malformed verdict must not leave the sender waiting.
+    for (const attempt of last ? [ack, UNSENDABLE] : [ack]) {
+      try {
+        return this.#send(command, attempt);
+      } catch (error) {
+        this.salInfo.log.error(`Cannot acknowledge ${this.info.name}`, error);
+      }
     }
   }
 }
