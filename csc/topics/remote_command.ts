@@ -7,6 +7,7 @@ import { SalRetCode } from "../enums.ts";
 import { conformMessage, copyMessage, type RawMessage } from "../message.ts";
 import { MAX_SAL_INT } from "../sal_info.ts";
 import type { ReadTopic } from "./read_topic.ts";
+import { nextSeqNum } from "./seq_num.ts";
 import { TopicData } from "./write_topic.ts";
 
 /** Options of sending a command. The signal ends the wait, and not the command. */
@@ -64,7 +65,7 @@ export class RemoteCommand<T extends TopicSpec = TopicSpec> extends TopicData<T>
   async start(fields?: DataInput<T>, options: StartOptions = {}): Promise<AckCmd> {
     options.signal?.throwIfAborted();
     const command = conformMessage(this.info, (fields ?? this.data) as RawMessage);
-    this.#seqNum = this.#seqNum < this.maxSeqNum ? this.#seqNum + 1 : this.minSeqNum;
+    this.#seqNum = nextSeqNum(this.#seqNum, this.minSeqNum, this.maxSeqNum);
     command.private_seqNum = this.#seqNum;
     this.salInfo.write(this.info, command);
     const sent = { command, unread: [], onAck: options.onAck };

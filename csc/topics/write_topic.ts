@@ -1,7 +1,8 @@
 import type { DataInput, Message, TopicSpec } from "../component.ts";
 import type { TopicInfo } from "../component_info.ts";
 import { assignFields, copyMessage, type RawMessage, sameValue } from "../message.ts";
-import { MAX_SAL_INT, type SalInfo } from "../sal_info.ts";
+import type { SalInfo } from "../sal_info.ts";
+import { nextSeqNum } from "./seq_num.ts";
 
 /** What {@link WriteTopic.setWrite} did. */
 export interface SetWriteResult<T extends TopicSpec> {
@@ -118,7 +119,7 @@ export class WriteTopic<T extends TopicSpec = TopicSpec> extends TopicData<T> {
   }
 
   #sendNext(): void {
-    this.send(this.#seqNum = this.#seqNum % MAX_SAL_INT + 1);
+    this.send(this.#seqNum = nextSeqNum(this.#seqNum));
     this.#unsent = false;
   }
 }

@@ -188,6 +188,18 @@ Deno.test("enable brings the CSC to ENABLED first, and a close leaves it running
   assertEquals([rig.csc.summaryState, rig.csc.isOpen], [State.ENABLED, true]);
 });
 
+Deno.test("an old heartbeat does not pass for a running CSC", async () => {
+  const clock = new ManualClock();
+  await using rig = await startLamp({}, { clock });
+  await rig.csc.close();
+  await clock.advance(10);
+  const { setTimeout: original } = globalThis;
+  globalThis.setTimeout = ((action: () => void) => original(action)) as never;
+  using _restore = { [Symbol.dispose]: () => void (globalThis.setTimeout = original) };
+  const commander = new CscCommander({ domain: rig.domain, component: Lamp, index: 1, print() {} });
+  await assertRejects(() => commander.startTask, Error, "Cannot find Lamp:1: no heartbeat in 5 s");
+});
+
 Deno.test("fuzz: a line is either sent once or refused with one message", async () => {
   await using rig = await commanderRig();
   const pieces = [

@@ -11,6 +11,7 @@ import {
   Test,
   TimeoutError,
 } from "../../csc/mod.ts";
+import { nextSeqNum } from "../../csc/topics/seq_num.ts";
 import { drain, ManualClock, settle, started, testPair } from "./fixtures.ts";
 
 const ints = (messages: { int0: number }[]) => messages.map(({ int0 }) => int0);
@@ -40,6 +41,10 @@ Deno.test("each write refills the common fields", async () => {
   assertEquals(remote.evt.scalars.get(), { ...data, private_rcvStamp: 1.7e9 + 2 });
   assert(/^[^@]+@[^@]+$/.test(rig.domain.identity));
   assertEquals(controller.domain.identity, "Test:1");
+});
+
+Deno.test("an event's sequence number wraps from the largest to 1", () => {
+  assertEquals([0, 2 ** 31 - 2, 2 ** 31 - 1].map((last) => nextSeqNum(last)), [1, 2 ** 31 - 1, 1]);
 });
 
 Deno.test("an index 0 writer leaves salIndex as set, and an unindexed one has no index", async () => {
