@@ -4,8 +4,9 @@ import { Cluster } from "../../tools/kafka/cluster.ts";
 import { Peer } from "../kafka/peer.ts";
 import { started, timeout, type Variables } from "../kafka/support.ts";
 
-const WARM_UP = 300;
-const COUNT = 700;
+const BROKER_WARM_UP = 15_000;
+const WARM_UP = 1500;
+const COUNT = 1000;
 const ROUNDS = 3;
 
 function median(values: number[]) {
@@ -33,14 +34,14 @@ async function play(role: string, warmUp: number, count: number) {
   console.log(JSON.stringify({ median: median(times.slice(warmUp)) }));
 }
 
-async function round(variables: Variables, python?: string): Promise<number> {
+async function round(variables: Variables, python?: string, warmUp = WARM_UP): Promise<number> {
   const run = (...args: string[]) =>
     python
       ? Peer.salobj(python, args, variables)
       : Peer.deno("kafka", "tests/bench/kafka.ts", args, variables);
   await using controller = run("acknowledger");
   await controller.next();
-  await using remote = run("timer", String(WARM_UP), String(COUNT));
+  await using remote = run("timer", String(warmUp), String(COUNT));
   return (await remote.next()).median;
 }
 
@@ -49,9 +50,9 @@ async function round(variables: Variables, python?: string): Promise<number> {
  * process each. Given a Python that has salobj, the two take turns on one broker.
  */
 export async function measureKafka(python?: string): Promise<{ ours: number; python?: number }> {
-  await using cluster = await Cluster.start();
+  await using cluster = await Cluster.start({ optimized: true });
   // The broker is slow until its code has been compiled.
-  await round(cluster.variables());
+  await round(cluster.variables(), undefined, BROKER_WARM_UP);
   const [ours, theirs]: number[][] = [[], []];
   for (let i = 0; i < ROUNDS; i++) {
     ours.push(await round(cluster.variables()));

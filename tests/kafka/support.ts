@@ -1,4 +1,4 @@
-import { Domain } from "../../csc/mod.ts";
+import { Controller, Domain, Remote, Test } from "../../csc/mod.ts";
 import { KafkaBus } from "../../csc/kafka/mod.ts";
 import { SCRAM_USER } from "../../tools/kafka/broker.ts";
 import { Cluster } from "../../tools/kafka/cluster.ts";
@@ -28,19 +28,26 @@ export async function scramVariables(cluster: Cluster): Promise<Variables> {
   };
 }
 
-/** A bus. `files` gives the text of the files that more variables name. */
-export function busOn(variables: Variables, files: Variables = {}) {
+/** Calls `read` with more variables, each naming a file that has the text given for it. */
+export function withFiles<T>(variables: Variables, files: Variables, read: (all: Variables) => T) {
   const paths = Object.entries(files).map(([name, text]) => {
     const path = Deno.makeTempFileSync();
     Deno.writeTextFileSync(path, text);
     return [name, path];
   });
   try {
-    const all = { ...variables, ...Object.fromEntries(paths) };
-    return new KafkaBus({ variables: all, startTimeout: timeout });
+    return read({ ...variables, ...Object.fromEntries(paths) });
   } finally {
     for (const [, path] of paths) Deno.removeSync(path);
   }
+}
+
+export function busOn(variables: Variables, files: Variables = {}) {
+  return withFiles(
+    variables,
+    files,
+    (all) => new KafkaBus({ variables: all, startTimeout: timeout }),
+  );
 }
 
 /** A domain on a bus of its own, with its log. */
@@ -53,6 +60,14 @@ export function partyOn(variables: Variables, files?: Variables) {
 export async function started<T extends { startTask: Promise<void> }>(party: T) {
   await party.startTask;
   return party;
+}
+
+export function controllerOn({ domain }: { domain: Domain }, index = 1) {
+  return started(new Controller({ domain, component: Test, index }));
+}
+
+export function remoteOn({ domain }: { domain: Domain }, index = 1) {
+  return started(new Remote({ domain, component: Test, index }));
 }
 
 export function topicName(variables: Variables, name: string) {

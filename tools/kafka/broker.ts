@@ -1,5 +1,5 @@
-import { waitFor } from "../../tcpip/mod.ts";
-import { installKafka, JAVA_OPTIONS, runKafkaTool } from "./install.ts";
+import { withTimeout } from "../../tcpip/mod.ts";
+import { installKafka, JAVA_OPTIONS, QUICK_START, runKafkaTool } from "./install.ts";
 
 /** The account on the SCRAM-SHA-512 listener. */
 export const SCRAM_USER = { username: "tester", password: "test-broker-only" } as const;
@@ -22,6 +22,11 @@ export function freePorts(count: number): number[] {
   return [...ports];
 }
 
+export interface BrokerOptions {
+  /** Compiles its code fully, as a broker in service does. Default: false, for a quick start. */
+  optimized?: boolean;
+}
+
 /** A single Apache Kafka node in KRaft mode, on loopback, with its data in a temporary folder. */
 export class Broker implements AsyncDisposable {
   /** `host:port` of the listener that needs no password. */
@@ -29,19 +34,21 @@ export class Broker implements AsyncDisposable {
   /** `host:port` of the listener for {@link SCRAM_USER}. */
   readonly scramAddress: string;
   readonly #controller: string;
+  readonly #javaOptions: readonly string[];
   readonly #folder = Deno.makeTempDirSync({ prefix: "hexrot-kafka-" });
   readonly #config = `${this.#folder}/server.properties`;
-  #running: { child: Deno.ChildProcess; ended: Promise<unknown> } | undefined;
+  #child: Deno.ChildProcess | undefined;
 
-  private constructor() {
+  private constructor({ optimized }: BrokerOptions) {
+    this.#javaOptions = optimized ? JAVA_OPTIONS : [...JAVA_OPTIONS, QUICK_START];
     [this.address, this.scramAddress, this.#controller] = freePorts(3)
       .map((port) => `127.0.0.1:${port}`);
   }
 
   /** Installs Kafka if need be, and starts an empty broker. */
-  static async start(): Promise<Broker> {
+  static async start(options: BrokerOptions = {}): Promise<Broker> {
     await installKafka();
-    const broker = new Broker();
+    const broker = new Broker(options);
     try {
       await broker.#format();
       await broker.restart();
@@ -68,31 +75,28 @@ export class Broker implements AsyncDisposable {
     await this.kill();
     const announce = "-Dorg.slf4j.simpleLogger.log.kafka.server.KafkaRaftServer=info";
     const child = new Deno.Command("sh", {
-      args: ["-c", TETHER, "sh", ...JAVA_OPTIONS, announce, "kafka.Kafka", this.#config],
+      args: ["-c", TETHER, "sh", ...this.#javaOptions, announce, "kafka.Kafka", this.#config],
       stdin: "piped",
       stdout: "piped",
     }).spawn();
-    await waitFor<void>("the broker to start", { timeout: 300 }, (resolve, reject) => {
-      const watch = async (): Promise<void> => {
-        let tail = "";
-        for await (const text of child.stdout.pipeThrough(new TextDecoderStream())) {
-          tail = tail.slice(-8000) + text;
-          if (tail.includes("Kafka Server started")) resolve();
-        }
-        await child.status;
-        reject(new Error(`The broker ended:\n${tail}`));
-      };
-      this.#running = { child, ended: watch() };
-      return () => {};
+    this.#child = child;
+    await withTimeout("the broker to start", { timeout: 300 }, async () => {
+      let tail = "";
+      // Nothing is read after the start: a test's sanitizer would blame it for the pending read.
+      for await (const text of child.stdout.pipeThrough(new TextDecoderStream())) {
+        tail = tail.slice(-8000) + text;
+        if (tail.includes("Kafka Server started")) return;
+      }
+      throw new Error(`The broker ended:\n${tail}`);
     });
   }
 
   /** Ends the broker with SIGKILL. */
   async kill(): Promise<void> {
-    const running = this.#running;
-    this.#running = undefined;
-    await running?.child.stdin.close();
-    await running?.ended;
+    const child = this.#child;
+    this.#child = undefined;
+    await child?.stdin.close();
+    await child?.status;
   }
 
   /** Ends the broker and deletes its data. */

@@ -1,4 +1,4 @@
-import { Broker } from "./broker.ts";
+import { Broker, type BrokerOptions } from "./broker.ts";
 import { TestRegistry } from "./registry.ts";
 
 /** A broker and a schema registry on loopback. */
@@ -11,8 +11,8 @@ export class Cluster implements AsyncDisposable {
     this.broker = broker;
   }
 
-  static async start(): Promise<Cluster> {
-    return new Cluster(await Broker.start());
+  static async start(options?: BrokerOptions): Promise<Cluster> {
+    return new Cluster(await Broker.start(options));
   }
 
   /** The variables that lead here. Each call has a subname of its own, and so empty topics. */

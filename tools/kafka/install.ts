@@ -7,16 +7,18 @@ const POM = pathOf("pom.xml");
 const CACHE = pathOf("../../.cache/kafka");
 const WHEEL_VERSION = "2.16.2";
 
-/** Options for a small, quick-starting and quiet JVM that has Kafka's classes. */
+/** Options for a small and quiet JVM that has Kafka's classes. */
 export const JAVA_OPTIONS: readonly string[] = [
   "-Xmx384m",
   "-XX:+UseSerialGC",
-  "-XX:TieredStopAtLevel=1",
   "-Djava.net.preferIPv4Stack=true",
   "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn",
   "-cp",
   `${CACHE}/libs/*`,
 ];
+
+/** Leaves out the optimising compiler, which costs more than it saves in a short run. */
+export const QUICK_START = "-XX:TieredStopAtLevel=1";
 
 async function run(program: string, args: readonly string[], debian: string): Promise<string> {
   let output;
@@ -68,5 +70,5 @@ export async function installRecentLibrdkafka(): Promise<string> {
 
 /** Runs one of Kafka's commands, and returns what it prints. */
 export function runKafkaTool(mainClass: string, ...args: string[]): Promise<string> {
-  return run("java", [...JAVA_OPTIONS, mainClass, ...args], "default-jre-headless");
+  return run("java", [...JAVA_OPTIONS, QUICK_START, mainClass, ...args], "default-jre-headless");
 }
