@@ -1,7 +1,7 @@
 import { Controller, Domain, Remote, Test } from "../../csc/mod.ts";
 import { KafkaBus } from "../../csc/kafka/mod.ts";
 import { Cluster } from "../../tools/kafka/cluster.ts";
-import { Peer } from "../kafka/peer.ts";
+import { denoPeer, finding, salobjPeer } from "../kafka/peer.ts";
 import { started, timeout, type Variables } from "../kafka/support.ts";
 
 const BROKER_WARM_UP = 15_000;
@@ -37,12 +37,12 @@ async function play(role: string, warmUp: number, count: number) {
 async function round(variables: Variables, python?: string, warmUp = WARM_UP): Promise<number> {
   const run = (...args: string[]) =>
     python
-      ? Peer.salobj(python, args, variables)
-      : Peer.deno("kafka", "tests/bench/kafka.ts", args, variables);
+      ? salobjPeer(python, args, variables)
+      : denoPeer("kafka", "tests/bench/kafka.ts", args, variables);
   await using controller = run("acknowledger");
-  await controller.next();
+  await finding(controller, "ready");
   await using remote = run("timer", String(warmUp), String(COUNT));
-  return (await remote.next()).median;
+  return await finding(remote, "median");
 }
 
 /**

@@ -48,20 +48,19 @@ async def hexapod_remote():
         report(states=[int(state) for state in states])
 
         ack = await remote.cmd_move.set_start(x=25, z=100, sync=True, timeout=TIMEOUT)
-        report(ack=int(ack.ack), result=ack.result, cmdtype=ack.cmdtype)
+        report(move=dict(ack=int(ack.ack), result=ack.result, cmdtype=ack.cmdtype))
         async with asyncio.timeout(TIMEOUT):
             while True:
                 sample = await remote.tel_application.next(flush=True)
                 arrived = remote.evt_inPosition.get().inPosition
                 if arrived and abs(sample.position[2] - 100) < 1:
                     break
-        report(demand=sample.demand, sender=sample.private_identity)
+        report(telemetry=dict(demand=sample.demand, sender=sample.private_identity))
 
         try:
             await remote.cmd_move.set_start(z=1e6, sync=True, timeout=TIMEOUT)
-            report(ack=None)
         except salobj.AckError as error:
-            report(ack=int(error.ackcmd.ack), result=error.ackcmd.result)
+            report(refusal=dict(ack=int(error.ackcmd.ack), result=error.ackcmd.result))
 
 
 async def hexapod_csc(config_dir):
@@ -112,5 +111,5 @@ async def timer(warm_up, count):
 
 if __name__ == "__main__":
     logging.basicConfig(level=logging.WARNING)
-    roles = {role.__name__: role for role in (hexapod_remote, hexapod_csc, echo, acknowledger, timer)}
-    asyncio.run(roles[sys.argv[1]](*sys.argv[2:]))
+    roles = (hexapod_remote, hexapod_csc, echo, acknowledger, timer)
+    asyncio.run({role.__name__: role for role in roles}[sys.argv[1]](*sys.argv[2:]))
