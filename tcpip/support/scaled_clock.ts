@@ -105,14 +105,16 @@ export class ScaledClock implements Clock {
       return;
     }
     const poll = due - this.#lastPoll >= POLL_INTERVAL;
-    if (poll) this.#lastPoll = due;
-    this.#cancelTick = afterTurns(poll ? TURNS_PER_POLL : 1, () => this.#tick(due));
+    this.#cancelTick = afterTurns(poll ? TURNS_PER_POLL : 1, () => {
+      this.#tick(due, poll);
+    });
   }
 
-  #tick(until: number): void {
+  #tick(until: number, polled: boolean = true): void {
     this.#behind = true;
     const due = Math.min(until, this.#timers.at(-1)?.due ?? until);
     this.#elapsed = Math.max(this.#elapsed, due);
+    if (polled) this.#lastPoll = due;
     this.#origin = Math.max(this.#origin, performance.now() / 1000 - due / this.speed - MAX_LAG);
     const first = this.#timers.findLastIndex((timer) => timer.due > due) + 1;
     for (const timer of this.#timers.slice(first).reverse()) {
