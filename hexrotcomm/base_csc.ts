@@ -111,12 +111,18 @@ export abstract class BaseCsc<
   /**
    * A fault of the CSC's own: it stops the device, puts the controller to standby, and goes to
    * FAULT even if those fail. Meanwhile it refuses device commands.
+   *
+   * @param options `stop: false` goes straight to standby, for when a stop has just failed.
    */
-  async cscLevelFault(code: number, report: string): Promise<void> {
+  async cscLevelFault(
+    code: number,
+    report: string,
+    { stop = true }: { stop?: boolean } = {},
+  ): Promise<void> {
     if (this.summaryState === State.ENABLED) {
       if (this.enabledSignal.aborted) return this.log.error(report);
       this.#resign(new ExpectedError(`The CSC is going to FAULT: ${report}`));
-      await this.#bringToRest();
+      await this.#bringToRest(stop);
       // A refusal may have been only the first sign that the GUI has taken command.
       if (this.connected && !this.commandable) return this.log.error(report);
     }
@@ -236,12 +242,12 @@ export abstract class BaseCsc<
   }
 
   /** Never fails. Callers that overlap share one run. */
-  #bringToRest(): Promise<void> {
+  #bringToRest(stop: boolean = true): Promise<void> {
     const { signal } = this;
     const warn = (error: unknown): void => {
       if (!signal.aborted) this.log.warning("Cannot bring the device to rest", error);
     };
-    return this.#resting ??= (this.commandable ? this.#stop(signal) : Promise.resolve())
+    return this.#resting ??= (stop && this.commandable ? this.#stop(signal) : Promise.resolve())
       .catch(warn)
       .then(() => this.standbyController()).catch(warn)
       .finally(() => this.#resting = undefined);

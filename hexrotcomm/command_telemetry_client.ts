@@ -31,6 +31,11 @@ export interface CommandTelemetryClientOptions<C extends StructView, T extends S
   telemetryCallback?(client: CommandTelemetryClient<C, T>): unknown;
   /** Returns false for telemetry that the device cannot have sent, which is then dropped. */
   checkTelemetry?(telemetry: T): boolean;
+  /**
+   * Also drops telemetry that junk follows at once, since that junk may have begun inside it. A
+   * frame that was cut short is always dropped. Default: false, but a CSC sets it.
+   */
+  cautious?: boolean;
   /** Seconds of wall time allowed for connecting. Default: 10. */
   connectTimeout?: number;
   /** Seconds of wall time that the controller has to answer a command. Default: 5. */
@@ -78,7 +83,11 @@ export class CommandTelemetryClient<
     if (!(commandTimeout > 0)) {
       throw new RangeError(`Cannot use commandTimeout ${commandTimeout}: it must be > 0`);
     }
-    const scanner = new FrameScanner(configStruct.size, telemetryStruct.size);
+    const scanner = new FrameScanner(
+      configStruct.size,
+      telemetryStruct.size,
+      options.cautious ?? false,
+    );
     super({ ...options as ClientOptions, connectTimeout, monitorConnectionInterval: 0 });
     this.configCallback = options.configCallback;
     this.telemetryCallback = options.telemetryCallback;

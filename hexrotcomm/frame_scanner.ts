@@ -21,10 +21,13 @@ export const JUNK = -1;
 export class FrameScanner {
   /** Whole frames, by id. */
   readonly #sizes: readonly number[];
-  #earliest = 0;
+  readonly #cautious: boolean;
+  /** The least time that a header can have, once a frame has shown whether the clock is set. */
+  #earliest: number | undefined;
   #lost = false;
 
-  constructor(configSize: number, telemetrySize: number) {
+  constructor(configSize: number, telemetrySize: number, cautious: boolean) {
+    this.#cautious = cautious;
     this.#sizes = [0, CommandStatus.size, telemetrySize, configSize].map((n) => n + HEADER_SIZE);
   }
 
@@ -40,29 +43,37 @@ export class FrameScanner {
 
   /** The id of the whole frame that starts at `at`, or {@link MORE}, or {@link JUNK}. */
   scan(data: DataView, at: number): number {
-    const id = this.#header(data, at);
-    if (id === JUNK) return this.#junk();
-    if (id === MORE) return MORE;
+    const verdict = this.#frame(data, at);
+    if (verdict !== MORE) this.#lost = verdict === JUNK;
+    if (verdict > COMMAND_STATUS) {
+      this.#earliest = data.getUint32(at + SECONDS, true) >= SET_CLOCK ? SET_CLOCK : 0;
+    }
+    return verdict;
+  }
+
+  #frame(data: DataView, at: number): number {
+    // In a search, the zeros of a body must not pass for a clock that is not set.
+    const id = this.#header(data, at, this.#earliest ?? (this.#lost ? SET_CLOCK : 0));
+    if (id === JUNK || id === MORE) return id;
     const end = at + this.#sizes[id];
     if (end > data.byteLength) return MORE;
     if (id === COMMAND_STATUS) {
       const proof = this.#lost ? this.#statusRun(data, at) : id;
-      if (proof === JUNK || proof === MORE) return proof;
-    } else {
-      // A frame that lost or gained bytes shows only by what follows it. Telemetry comes again.
-      if (id === TELEMETRY && this.#header(data, end) === JUNK) return this.#junk();
-      if (data.getUint32(at + SECONDS, true) >= SET_CLOCK) this.#earliest = SET_CLOCK;
+      return proof === JUNK || proof === MORE ? proof : id;
     }
-    this.#lost = false;
+    // A frame that has lost or gained bytes shows only by what follows it.
+    const next = this.#header(data, end, this.#earliest ?? 0);
+    if (next > COMMAND_STATUS || end === data.byteLength) return id;
+    if (next === JUNK && id === TELEMETRY && this.#cautious) return JUNK;
+    for (let inside = at + HEADER_SIZE; inside < end; inside++) {
+      const other = this.#header(data, inside, SET_CLOCK);
+      if (other === MORE) return MORE;
+      if (other > COMMAND_STATUS) return JUNK;
+    }
     return id;
   }
 
-  #junk(): number {
-    this.#lost = true;
-    return JUNK;
-  }
-
-  #header(data: DataView, at: number): number {
+  #header(data: DataView, at: number, earliest: number): number {
     const length = data.byteLength - at;
     if (length === 0) return MORE;
     const id = length < 4 ? data.getUint8(at) : data.getUint32(at, true);
@@ -71,7 +82,7 @@ export class FrameScanner {
     if (id === COMMAND_STATUS) return id;
     const high = data.getUint32(at + SECONDS + 4, true) |
       data.getUint32(at + NANOSECONDS + 4, true);
-    const possible = high === 0 && data.getUint32(at + SECONDS, true) >= this.#earliest &&
+    const possible = high === 0 && data.getUint32(at + SECONDS, true) >= earliest &&
       data.getUint32(at + NANOSECONDS, true) <= 1e9;
     return possible ? id : JUNK;
   }
@@ -79,7 +90,7 @@ export class FrameScanner {
   /** A status has no time to check, so among junk it counts only if a timed frame follows. */
   #statusRun(data: DataView, at: number): number {
     for (let count = 0; count <= MAX_STATUS_RUN; count++, at += this.#sizes[COMMAND_STATUS]) {
-      const id = this.#header(data, at);
+      const id = this.#header(data, at, this.#earliest ?? SET_CLOCK);
       if (id !== COMMAND_STATUS) return id;
       if (at + this.#sizes[id] > data.byteLength) return MORE;
       if (!(data.getUint32(at + HEADER_SIZE, true) in CommandStatusCode)) break;

@@ -20,7 +20,7 @@ export type SendCommand = (command: Command) => Promise<number>;
 
 /** Options of a {@link Link}. */
 export interface LinkOptions<C extends StructView, T extends MoogTelemetry>
-  extends Omit<CommandTelemetryClientOptions<C, T>, "checkTelemetry"> {
+  extends Omit<CommandTelemetryClientOptions<C, T>, "checkTelemetry" | "cautious"> {
   /** Seconds of wall time without telemetry, once that has begun, after which it is silent. */
   frameTimeout: number;
   /** Called once if the controller falls silent. */
@@ -49,6 +49,7 @@ export class Link<C extends StructView, T extends MoogTelemetry> {
     this.#options = options;
     this.client = new CommandTelemetryClient<C, T>({
       ...options,
+      cautious: true,
       checkTelemetry: ({ state, enabledSubstate }) =>
         state in ControllerState && enabledSubstate in EnabledSubstate,
       connectCallback: (client) => {

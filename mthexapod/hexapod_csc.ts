@@ -1,5 +1,5 @@
 import { ExpectedError, readEnv, type WaitOptions } from "../tcpip/mod.ts";
-import { type CommandOf, MTHexapod, State } from "../csc/mod.ts";
+import { type BareCommand, type CommandOf, MTHexapod, State } from "../csc/mod.ts";
 import { BaseCsc, ErrorCode, type MoogCscOptions } from "../hexrotcomm/mod.ts";
 import { CONFIG_SCHEMA, type HexapodsConfig } from "./config_schema.ts";
 import { CameraWatch } from "./control/camera_watch.ts";
@@ -245,6 +245,13 @@ export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, 
   override endEnable(): void {
     this.motion.reset();
     this.enabledSignal.addEventListener("abort", () => this.#release());
+  }
+
+  /** Tells those who wait for a move, at once, that it will not arrive. */
+  override beginDisable(data: BareCommand): void {
+    // The CSC's own `disable`, when the GUI takes command, has no sender to answer.
+    if (data.private_seqNum === 0) return;
+    this.cmd.disable.ackInProgress(data, { timeout: BRAKING_TIME, result: "Stopping" });
   }
 
   /** In STANDBY, stops following the camera. */

@@ -115,9 +115,10 @@ export class Motion {
     this.#arrived = false;
     this.aim(request.position);
     const started = deferred();
-    this.#turn(() => this.#run(request, move.signal, started), move.signal)
-      .catch(started.reject)
-      .then(() => this.#move === move && (this.#move = undefined));
+    this.#turn(() => this.#run(request, move.signal, started), move.signal).catch((error) => {
+      if (this.#move === move) this.#move = undefined;
+      started.reject(error);
+    });
     return started.promise;
   }
 
@@ -216,7 +217,9 @@ export class Motion {
       await this.#drive.stopMotion({ signal });
     } catch (error) {
       signal.throwIfAborted();
-      this.#csc.cscLevelFault(ErrorCode.CONTROLLER_FAULT, `Cannot stop: ${messageOf(error)}`);
+      this.#csc.cscLevelFault(ErrorCode.CONTROLLER_FAULT, `Cannot stop: ${messageOf(error)}`, {
+        stop: false,
+      });
       throw error;
     }
   }
@@ -239,7 +242,8 @@ export class Motion {
       // Anew, since the inputs may have changed while the hexapod was braking.
       const info = this.#compensator.computeCompensation(position);
       this.#publish(info);
-      for (let step; step !== info.compensated;) {
+      let step: Position | undefined;
+      while (step !== info.compensated) {
         if (steps > 2 * MAX_STEPS) throw new ExpectedError("The steps do not reach the target");
         step = nextStep(drive.measured, info.compensated, stepSizes);
         const estimate = await drive.startMove(step, { sync, signal, confirm });
@@ -248,6 +252,7 @@ export class Motion {
         await drive.waitArrival(step, estimate, { signal });
       }
       signal.throwIfAborted();
+      this.#move = undefined;
       this.#arrived = true;
       this.reportInPosition();
     } catch (error) {

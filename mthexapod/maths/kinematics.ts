@@ -14,6 +14,7 @@ export interface ForwardKinematicsOptions extends KinematicsOptions {
 }
 
 const RADIAN = Math.PI / 180;
+const ORIGIN: Point = [0, 0, 0];
 const MAX_ITERATIONS = 50;
 /** The strut error, in µm, at which the search ends. Rounding leaves about a twentieth of it. */
 const TOLERANCE = 1e-8;
@@ -80,6 +81,17 @@ function evaluate(table: Float64Array, pivot: Point, derive: boolean): void {
   }
 }
 
+/** Restates `pose` from about `pivot` to about the origin or, with `sign` -1, the other way. */
+function shiftPivot(pivot: Point, sign: number): void {
+  const [u, v, w] = [pose[3] * RADIAN, pose[4] * RADIAN, pose[5] * RADIAN];
+  const x1 = Math.cos(w) * pivot[0] - Math.sin(w) * pivot[1];
+  const y1 = Math.sin(w) * pivot[0] + Math.cos(w) * pivot[1];
+  const z2 = Math.cos(v) * pivot[2] - Math.sin(v) * x1;
+  pose[0] += sign * (pivot[0] - Math.cos(v) * x1 - Math.sin(v) * pivot[2]);
+  pose[1] += sign * (pivot[1] - Math.cos(u) * y1 + Math.sin(u) * z2);
+  pose[2] += sign * (pivot[2] - Math.sin(u) * y1 - Math.cos(u) * z2);
+}
+
 /** Solves `system` by Gaussian elimination with row pivoting, and adds the solution to `pose`. */
 function newtonStep(): void {
   for (let column = 0; column < 6; column++) {
@@ -135,19 +147,22 @@ export function forwardKinematics(
   if (struts.length !== 6) throw new RangeError(`Cannot use ${struts.length} struts: there are 6`);
   const table = tableOf(geometry);
   const pivot = options?.pivot ?? geometry.pivot;
-  // Rounding grows with the distance to the pivot.
-  const reach = Math.abs(pivot[0]) + Math.abs(pivot[1]) + Math.abs(pivot[2]);
-  const tolerance = Math.max(TOLERANCE, reach * 2e-15);
-  if (options?.guess) setPose(options.guess);
-  else pose.fill(0);
+  // The search is about the origin, since a far pivot makes the equations far from linear.
+  if (options?.guess) {
+    setPose(options.guess);
+    shiftPivot(pivot, 1);
+  } else pose.fill(0);
   for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
-    evaluate(table, pivot, true);
+    evaluate(table, ORIGIN, true);
     let worst = 0;
     for (let i = 0; i < 6; i++) {
       const error = system[i * STRIDE + 6] = struts[i] - changes[i];
       worst = Math.max(worst, Math.abs(error));
     }
-    if (worst <= tolerance) return Position.fromArray(pose);
+    if (worst <= TOLERANCE) {
+      shiftPivot(pivot, -1);
+      return Position.fromArray(pose);
+    }
     newtonStep();
   }
   throw new RangeError(`Cannot find a position with the strut changes ${Array.from(struts)}`);

@@ -1,6 +1,6 @@
 import type { Geometry } from "../maths/geometry.ts";
 import { forwardKinematics } from "../maths/kinematics.ts";
-import { Position } from "../maths/position.ts";
+import type { Position } from "../maths/position.ts";
 import type { Config } from "../structs.ts";
 import { planMove, planStop, StrutPath, type StrutState } from "./strut_path.ts";
 

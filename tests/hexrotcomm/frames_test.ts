@@ -1,0 +1,184 @@
+import { assert, assertEquals } from "@std/assert";
+import * as tcpip from "../../tcpip/mod.ts";
+import * as moog from "../../hexrotcomm/mod.ts";
+import { Config, Telemetry } from "../../mthexapod/mod.ts";
+import { TestLog } from "../support/log.ts";
+import { forSeeds, type Random } from "../support/random.ts";
+import { readShared, sharedTest } from "../support/shared.ts";
+import { frame, status } from "./fixtures.ts";
+
+const { bytesOf, concat } = tcpip;
+
+/** Sends each chunk over a socket once the last has been read, and returns the frames seen. */
+async function deliver(chunks: Uint8Array[], cautious = false) {
+  using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+  const seen: Uint8Array[] = [];
+  await using client = new moog.CommandTelemetryClient({
+    ...{ host: "127.0.0.1", port: listener.addr.port, log: new TestLog(), cautious },
+    configStruct: Config,
+    telemetryStruct: Telemetry,
+    configCallback: ({ header, config }) => seen.push(concat([header, config].map(bytesOf))),
+    telemetryCallback: ({ header, telemetry }) =>
+      seen.push(concat([header, telemetry].map(bytesOf))),
+  });
+  using socket = await listener.accept();
+  socket.setNoDelay(true);
+  await client.startTask;
+  const writer = new tcpip.ByteWriter(socket);
+  const clock = new tcpip.ScaledClock({ speed: Infinity });
+  for (const chunk of chunks) {
+    await writer.write([chunk]);
+    // This clock lets sockets deliver before it advances.
+    await clock.sleep(0.1);
+  }
+  await socket.closeWrite();
+  await client.doneTask;
+  return seen;
+}
+
+function split(bytes: Uint8Array, size: () => number) {
+  const chunks = [];
+  for (let at = 0; at < bytes.length;) chunks.push(bytes.subarray(at, at += size()));
+  return chunks;
+}
+
+sharedTest("the original's capture reads the same however its bytes are split", async () => {
+  const frames: Uint8Array[] = readShared("capture-camera.json").frames
+    .filter(({ direction }: { direction: string }) => direction === "to_client")
+    .map(({ hex }: { hex: string }) => Uint8Array.fromHex(hex));
+  const expected = frames.filter(([id]) => id !== 1);
+  assert(expected.length > 20);
+  for (const size of [1, 7, 672, Infinity]) {
+    assertEquals(await deliver(split(concat(frames), () => size)), expected);
+  }
+  await forSeeds(20, async (random) => {
+    assertEquals(await deliver(split(concat(frames), () => random.int(1, 900))), expected);
+  });
+});
+
+/** Telemetry whose small integers, zeros and all, look much like headers. */
+function sample(random: Random, counter: number) {
+  const strutMeasuredPosRaw = Array.from({ length: 6 }, () => random.pick([0, 0, 1, 2, 3]));
+  const commandedPos = Array.from({ length: 6 }, () => random.float(-1, 1));
+  return frame(
+    2,
+    Telemetry.create({ strutMeasuredPosRaw, commandedPos, applicationStatus: 2 }),
+    counter,
+  );
+}
+
+Deno.test("a struct that comes in pieces is read whole", () =>
+  forSeeds(20, async (random) => {
+    const frames = [
+      frame(3, Config.create({ pivot: [1, 2, 3] })),
+      sample(random, 0),
+      sample(random, 1),
+    ];
+    const stream = concat([frames[0], status(0), frames[1], status(1), frames[2]]);
+    assertEquals(await deliver(split(stream, () => random.int(1, 60))), frames);
+  }));
+
+Deno.test("under junk, only real frames are published, and reading always recovers", () =>
+  forSeeds(150, async (random) => {
+    const cautious = random.chance(0.5);
+    const frames = Array.from({ length: 24 }, (_, i) => sample(random, i));
+    const junk = () =>
+      random.pick([
+        () => random.bytes(random.int(1, 900)),
+        () => new Uint8Array(random.int(1, 900)),
+        () =>
+          concat([new Uint8Array([random.int(1, 3), 0, 0, 0]), random.bytes(random.int(0, 50))]),
+        () => sample(random, 99).subarray(random.int(1, 671)),
+      ])();
+    const chunks = frames.map((whole, i) => {
+      const at = random.int(24, 660);
+      if (i % 4 !== 1 || i > 18) return whole;
+      return random.pick([
+        () => concat([junk(), whole]),
+        () => concat([whole, junk()]),
+        () => whole.subarray(0, at),
+        // Only a cautious client can notice this one.
+        () => concat([whole.subarray(0, at), random.bytes(random.int(4, 90)), whole.subarray(at)]),
+      ].slice(0, cautious ? 4 : 3))();
+    });
+    const seen = (await deliver(random.chance(0.5) ? chunks : [concat(chunks)], cautious)).map((
+      f,
+    ) => f.toHex());
+    const real = frames.map((whole) => whole.toHex());
+    assertEquals(seen, real.filter((whole) => seen.includes(whole)));
+    assert(real.every((whole, i) => i % 4 !== 3 || seen.includes(whole)));
+  }));
+
+Deno.test("junk between frames costs no frame, unless the client is cautious", async () => {
+  const frames = [1, 2].map((dt) => frame(2, Telemetry.create({ dt })));
+  const stream = [concat([frames[0], new Uint8Array(77).fill(0xab), frames[1]])];
+  assertEquals(await deliver(stream), frames);
+  assertEquals(await deliver(stream, true), [frames[1]]);
+});
+
+Deno.test("a configuration that was cut short is not published", async () => {
+  const whole = frame(2, Telemetry.create());
+  assertEquals(await deliver([frame(3, Config.create()).subarray(0, -1), whole]), [whole]);
+});
+
+const { f64, i16, i32, u16, u32, bool, array, struct } = tcpip;
+const ROTATOR_TYPES: [RegExp, tcpip.Field<unknown, never>][] = [
+  [/^(biss|applicationStatus)/, u32],
+  [/^(statusWord|latchingFault)/, u16],
+  [/^inputPinStates/, i32],
+  [/^motorTorque/, i16],
+  [/^copley/, array(u32, 2)],
+  [/^motorCurrent/, array(f64, 2)],
+  [/^drivesEnabled/, bool],
+  [/./, f64],
+];
+
+/** The rotator is not part of this package, but its structs try more of the codecs. */
+function rotatorStruct(fields: object) {
+  const types = Object.keys(fields).map((
+    name,
+  ) => [name, ROTATOR_TYPES.find(([p]) => p.test(name))![1]]);
+  return struct(Object.fromEntries(types), { packed: true });
+}
+
+sharedTest("the codecs reproduce the original's structs byte for byte", () => {
+  const ours: Record<string, unknown> = {
+    ...moog,
+    HexapodConfig: Config,
+    HexapodTelemetry: Telemetry,
+  };
+  const camel = (key: string) => key.replace(/_(.)/g, (_, letter) => letter.toUpperCase());
+  const { structs } = readShared("struct-vectors.json");
+  for (const name in structs) {
+    for (const { fields: given, hex } of structs[name].instances) {
+      const fields = JSON.parse(JSON.stringify(given).replace(/"\w+":/g, camel));
+      const codec =
+        (name.startsWith("Rotator") ? rotatorStruct(fields) : ours[name]) as tcpip.Struct<
+          tcpip.Fields
+        >;
+      assertEquals([codec.size, codec.encode(fields).toHex()], [structs[name].size, hex]);
+      assertEquals(codec.decode(Uint8Array.fromHex(hex)).toJSON(), fields);
+    }
+  }
+});
+
+Deno.test("the structs have the controller's sizes and offsets", () => {
+  const structs = [
+    moog.Command,
+    moog.Header,
+    moog.CommandStatus,
+    moog.SimpleConfig,
+    moog.SimpleTelemetry,
+  ];
+  assertEquals([...structs, Config, Telemetry].map(({ size }) => size), [
+    60,
+    24,
+    62,
+    25,
+    36,
+    129,
+    648,
+  ]);
+  const { applicationStatus, state, measuredXyz, commandedPos } = Telemetry.offsets;
+  assertEquals([applicationStatus, state, measuredXyz, commandedPos], [72, 336, 424, 600]);
+});

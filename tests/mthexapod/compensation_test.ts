@@ -1,0 +1,265 @@
+import { assert, assertEquals, assertMatch } from "@std/assert";
+import { ConfigFiles, Controller, MTMount, MTRotator, State } from "../../csc/mod.ts";
+import * as hex from "../../mthexapod/mod.ts";
+import {
+  assertAt,
+  assertFails,
+  EXAMPLE_INIT,
+  record,
+  type Rig,
+  rigTest,
+  startRig,
+  until,
+} from "../support/hexapod.ts";
+import { readShared, SHARED, sharedTest } from "../support/shared.ts";
+
+/** A model that is easy to work by hand: z = 2 elevation + 3 temperature, x = rotation, y = azimuth. */
+const zeros = [[0], [0], [0]];
+const config = {
+  elevation_rotation_coeffs: [[[0, 1]], [[0]], [[0], [2]], [[0]], [[0]], [[0]]],
+  azimuth_coeffs: [[0], [0, 1], [0], ...zeros],
+  temperature_coeffs: [[0], [0], [0, 3], ...zeros],
+  filter_offsets: { u_24: { z_offset: 2796 } },
+};
+const test = (name: string, fn: (rig: Rig) => Promise<void>, more = {}) =>
+  rigTest(name, fn, { config: { ...config, ...more } });
+
+async function compensate(rig: Rig, elevation = 50) {
+  await rig.sim.point.start({ elevation });
+  await rig.cmd.setCompensationMode.start({ enable: true });
+  await rig.arrival();
+  rig.mock.received.length = 0;
+}
+
+/** Lets twenty cycles of the loop pass, and checks that none sent a command. */
+async function assertStill(rig: Rig) {
+  rig.mock.received.length = 0;
+  await rig.clock.sleep(12);
+  assertEquals(rig.mock.names, []);
+}
+
+test("turning compensation on moves at once, and targets are compensated", async (rig) => {
+  await rig.move({ z: 10 });
+  await rig.sim.point.start({ elevation: 50, azimuth: -10, rotation: 20 });
+  await rig.sim.temperature.start({ value: 5 });
+  await rig.cmd.setCompensationMode.start({ enable: true });
+  assertEquals(rig.evt.inPosition.get()!.inPosition, false);
+  await rig.arrival();
+  assertAt(rig.mock.position, { x: 20, y: 350, z: 125 });
+  await rig.move({ z: 1 }, { relative: true });
+  assertAt(rig.evt.uncompensatedPosition.get()!, { z: 11 });
+  assertAt(rig.evt.compensatedPosition.get()!, { x: 20, y: 350, z: 126 });
+  const offset = rig.evt.compensationOffset.get()!;
+  assertAt(offset, { x: 20, y: 350, z: 115 });
+  assertEquals([offset.elevation, offset.rotation, offset.temperature], [50, 20, 5]);
+  await assertStill(rig);
+});
+
+test("a change below the threshold moves nothing; one above is corrected and logged", async (rig) => {
+  await compensate(rig);
+  const inPosition = record(rig.evt.inPosition, (m) => m.inPosition);
+  await rig.sim.point.start({ elevation: 50.4 });
+  await assertStill(rig);
+  await rig.sim.point.start({ elevation: 50.6 });
+  assertEquals(inPosition, [false]);
+  await rig.arrival();
+  assertAt(rig.mock.position, { z: 101.2 });
+  assertEquals(inPosition, [false, true]);
+  assertMatch(rig.log.matching(/^Correcting/)[0].message, /z=1\.\d+ .*for elevation 50\.6/);
+});
+
+test("the first correction is made however small", async (rig) => {
+  await rig.cmd.setCompensationMode.start({ enable: true });
+  await rig.arrival();
+  await rig.sim.point.start({ elevation: 0.2 });
+  await until(rig.evt.compensationOffset, ({ z }) => z === 0.4);
+  await rig.arrival();
+  assertAt(rig.mock.position, { z: 0.4 });
+});
+
+test("the temperature is left out unless it is enabled", async (rig) => {
+  await rig.sim.temperature.start({ value: NaN });
+  await compensate(rig);
+  assertAt(rig.mock.position, { z: 100 });
+}, { enable_lut_temperature: false });
+
+test("a compensated target that drifts out of limits is a FAULT, with the controller in standby", async (rig) => {
+  await rig.move({});
+  await compensate(rig, 10);
+  await rig.cmd.configureLimits.start({ ...hex.CAMERA_GEOMETRY.limits, maxZ: 100 });
+  await assertFails(rig.cmd.move.start({ z: 90 }), "compensated position: z is 110");
+  await rig.sim.point.start({ elevation: 60 });
+  await rig.faults(-2, "z is 120, the limit is 100");
+  assertEquals(rig.mock.names, ["CONFIG_LIMITS", "STANDBY", "DRIVES_OFF"]);
+});
+
+test("compensation that cannot start is refused, and stays off", async (rig) => {
+  await rig.sim.point.start({ elevation: 91 });
+  await assertFails(rig.cmd.setCompensationMode.start({ enable: true }), "elevation is 91");
+  assertEquals([rig.csc.compensationMode, rig.evt.compensationMode.get()!.enabled], [false, false]);
+});
+
+test("a NaN input gives one warning, no move and no fault, and then it resumes", async (rig) => {
+  await compensate(rig);
+  await rig.sim.point.start({ elevation: NaN });
+  await assertStill(rig);
+  assertEquals(rig.log.matching(/Cannot compensate/).map((r) => r.message), [
+    "Cannot compensate: elevation is NaN",
+  ]);
+  await rig.sim.point.start({ elevation: 45 });
+  await rig.arrival();
+  assertAt(rig.mock.position, { z: 90 });
+
+  await rig.sim.temperature.start({ value: NaN });
+  await rig.move({ z: 7 });
+  assertAt(rig.mock.position, { z: 7 });
+  assertEquals(rig.log.matching(/temperature is NaN/).length, 1);
+});
+
+test("telemetry serves until the mount and the rotator send a target", async (rig) => {
+  const mount = new Controller({ domain: rig.domain, component: MTMount });
+  const rotator = new Controller({ domain: rig.domain, component: MTRotator });
+  await Promise.all([mount.startTask, rotator.startTask]);
+  await mount.tel.elevation.setWrite({ actualPosition: 10 });
+  await mount.tel.azimuth.setWrite({ actualPosition: 30 });
+  await rotator.tel.rotation.setWrite({ actualPosition: 40 });
+  await rig.cmd.setCompensationMode.start({ enable: true });
+  await rig.arrival();
+  assertAt(rig.mock.position, { x: 40, y: 30, z: 20 });
+  await rig.sim.point.start({ elevation: 1, azimuth: 3, rotation: 4 });
+  await mount.tel.elevation.setWrite({ actualPosition: 80 });
+  await rig.arrival();
+  assertAt(rig.mock.position, { x: 4, y: 3, z: 2 });
+});
+
+test("turning compensation off moves nothing", async (rig) => {
+  await rig.sim.filter.start({ name: "g_6" });
+  await compensate(rig, 0);
+  await rig.cmd.setCompensationMode.start({ enable: false });
+  await rig.sim.point.start({ elevation: 80 });
+  await assertStill(rig);
+  assertAt(rig.mock.position, { z: 200 });
+  assertEquals(rig.evt.inPosition.get()!.inPosition, true);
+});
+
+test("stop ends corrections until the next move", async (rig) => {
+  await compensate(rig);
+  await rig.sim.filter.start({ name: "u_24" });
+  await rig.underWay();
+  await rig.cmd.stop.start();
+  await assertStill(rig);
+  assertEquals(rig.evt.inPosition.get()!.inPosition, false);
+  await rig.move({ z: -2796 });
+  await rig.sim.point.start({ elevation: 10 });
+  await rig.arrival();
+  assertAt(rig.mock.position, { z: 20 });
+});
+
+test("no correction is made until the shutter is closed", async (rig) => {
+  await rig.sim.shutter.start({ open: true });
+  await rig.sim.point.start({ elevation: 50 });
+  await rig.cmd.setCompensationMode.start({ enable: true });
+  await assertStill(rig);
+  await rig.sim.shutter.start({ open: false });
+  await rig.arrival();
+  assertAt(rig.mock.position, { z: 100 });
+
+  // The shutter opens between the two commands of a correction.
+  rig.mock.received.length = 0;
+  rig.mock.intercept = () => rig.sim.shutter.start({ open: true });
+  await rig.sim.point.start({ elevation: 60 });
+  await rig.clock.sleep(12);
+  assertEquals([rig.mock.names, rig.evt.inPosition.get()!.inPosition], [["POSITION_SET"], false]);
+  rig.mock.intercept = undefined;
+  await rig.sim.shutter.start({ open: false });
+  await rig.arrival();
+  assertAt(rig.mock.position, { z: 120 });
+});
+
+test("corrections go on during exposures if the configuration says so", async (rig) => {
+  await rig.sim.shutter.start({ open: true });
+  await compensate(rig);
+  await rig.sim.point.start({ elevation: 60 });
+  await rig.arrival();
+  assertAt(rig.mock.position, { z: 120 });
+}, { apply_compensation_while_exposing: true });
+
+Deno.test("holding corrections without a camera fails start, and names the key", async () => {
+  const init = EXAMPLE_INIT.replace("  camera: MTCamera\n", "");
+  const configDir = new ConfigFiles("test:", { "_init.yaml": init });
+  await using rig = await startRig({ configDir, state: State.STANDBY });
+  await assertFails(rig.cmd.start.start(), "camera_config: camera is needed");
+  assertEquals(rig.csc.summaryState, State.STANDBY);
+});
+
+test("inPosition is false from a filter change until the hexapod has followed it", async (rig) => {
+  await compensate(rig);
+  const seen = record(rig.evt.inPosition, (m) => [m.inPosition, Math.round(rig.mock.position.z)]);
+  await rig.sim.filter.start({ name: "u_24" });
+  assertEquals(seen, [[false, 100]]);
+  await rig.arrival();
+  assertEquals(seen, [[false, 100], [true, 2896]]);
+  assertEquals(rig.mock.named("MOVE").length, 3);
+}, { step_size_z: 1000, camera: "CCCamera" });
+
+test("a filter change during a move keeps inPosition false until both are done", async (rig) => {
+  await compensate(rig);
+  const moving = rig.move({ z: 500 });
+  await rig.underWay();
+  await rig.sim.filter.start({ name: "g_6" });
+  await moving;
+  assertAt(rig.mock.position, { z: 800 });
+});
+
+test("an unlisted filter is a FAULT that lists the known ones, whenever it comes", async (rig) => {
+  await rig.cmd.move.start({ z: 9000 });
+  await rig.sim.filter.start({ name: "constructor" });
+  await rig.faults(
+    -1,
+    '"constructor" is not in camera_config.filter_offsets, which has NONE, u_24',
+  );
+  assertEquals(rig.mock.names.slice(2), ["STOP", "STANDBY", "DRIVES_OFF"]);
+  await rig.cmd.standby.start();
+  await assertFails(rig.cmd.start.start(), "constructor");
+  await rig.sim.filter.start({ name: "g_6" });
+  await rig.to(State.ENABLED);
+  assertEquals(rig.csc.camera.filterOffset.z, 200);
+});
+
+test("a fault of the CSC's own comes even if the controller obeys nothing", async (rig) => {
+  rig.mock.intercept = () => Promise.reject(new Error("Broken"));
+  await rig.sim.filter.start({ name: "x" });
+  await rig.faults(-1, '"x"');
+});
+
+test("a correction wakes an idle controller", async (rig) => {
+  await compensate(rig);
+  await until(rig.evt.configuration, (m) => !m.drivesEnabled);
+  await rig.sim.point.start({ elevation: 60 });
+  await rig.arrival();
+  assertAt(rig.mock.position, { z: 120 });
+}, { no_movement_idle_time: 10 });
+
+sharedTest("on Rubin's configuration, both hexapods go to the model plus the filter", async () => {
+  const { models } = readShared("compensation.json");
+  for (const [index, model, z] of [[1, models.camera, 1142.63], [2, models.m2, 0]]) {
+    const configDir = `${SHARED}/config/MTHexapod/v7`;
+    await using rig = await startRig({ index, configDir, site: "summit" });
+    const offsetAt = (elevation: number) =>
+      new hex.Compensation(model.config)
+        .getOffset({ elevation, azimuth: 0, rotation: 10, temperature: 0 })
+        .add(new hex.Position({ z }));
+    await rig.cmd.setCompensationMode.start({ enable: true });
+    await rig.sim.point.start({ elevation: 45, rotation: 10 });
+    await rig.sim.filter.start({ name: "g_6" });
+    await rig.arrival();
+    assertAt(rig.mock.position, offsetAt(45), 2);
+    await rig.sim.shutter.start({ open: true });
+    await rig.sim.point.start({ elevation: 50, rotation: 10 });
+    await assertStill(rig);
+    await rig.sim.shutter.start({ open: false });
+    await rig.arrival();
+    assertAt(rig.mock.position, offsetAt(50), 2);
+    assert(!offsetAt(45).isNear(offsetAt(50)));
+  }
+});
