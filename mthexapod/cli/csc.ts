@@ -1,7 +1,8 @@
+import { consoleFiles } from "../console/files.ts";
 import { SalIndex } from "../enums.ts";
 import { HexapodCsc } from "../hexapod_csc.ts";
 
 /** `hexrot csc`. */
 export function runCsc(args: readonly string[]): Promise<void> {
-  return HexapodCsc.amain(SalIndex, {}, { args, program: "hexrot csc" });
+  return HexapodCsc.amain(SalIndex, {}, { args, program: "hexrot csc", files: consoleFiles() });
 }

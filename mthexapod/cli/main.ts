@@ -32,6 +32,9 @@ const SUBCOMMANDS = new Map<string, Subcommand>(Object.entries({
     help: "Run one hexapod's CSC",
     run: async (args) => await (await import("./csc.ts")).runCsc(args),
   },
+  console: program("Serve the console for running CSCs", async () => {
+    return (await import("./console.ts")).runConsole;
+  }),
   command: program("Command a hexapod or the simulator", async () => {
     return (await import("./command.ts")).runCommand;
   }),

@@ -11,13 +11,19 @@ import {
   addGatewayArguments,
   ArgumentParser,
   type Bus,
+  ConfigValidator,
   fromArguments,
+  loadConfig,
   MemoryBus,
   MTHexapod,
   printLine,
   serveGateway,
   UsageError,
 } from "../../csc/mod.ts";
+import { CONFIG_SCHEMA } from "../config_schema.ts";
+import { consoleFiles } from "../console/files.ts";
+import { consoleLink } from "../console/link.ts";
+import { exampleConfig } from "../example_config.ts";
 import { Simulator } from "../simulator/component.ts";
 import { Simulation } from "../simulator/simulation.ts";
 
@@ -50,6 +56,11 @@ async function kafkaBus(): Promise<Bus> {
   );
 }
 
+async function exampleFilters(): Promise<string[]> {
+  const { config } = await loadConfig(new ConfigValidator(CONFIG_SCHEMA), exampleConfig());
+  return Object.keys(config.camera_config.filter_offsets ?? {});
+}
+
 /** `hexrot mock`. */
 export async function runMock(words: readonly string[], signal: AbortSignal): Promise<void> {
   const args = parser().parse(words);
@@ -62,7 +73,9 @@ export async function runMock(words: readonly string[], signal: AbortSignal): Pr
   const log = new Logger({ handler: logToStderr });
   await using bus = args.has("kafka") ? await kafkaBus() : new MemoryBus();
   const components = [MTHexapod, Simulator];
-  await using gateway = await serveGateway(args, { bus, clock, log, components });
+  const filters = args.has("configdir") ? [] : await exampleFilters();
+  const files = consoleFiles({ simulator: true, filters, speed });
+  await using gateway = await serveGateway(args, { bus, clock, log, components, files });
   await using simulation = new Simulation({
     ...{ bus, clock, log, cameraPort, m2Port },
     configDir: args.string("configdir"),
@@ -80,7 +93,7 @@ export async function runMock(words: readonly string[], signal: AbortSignal): Pr
     args.has("json") ? JSON.stringify({ camera, m2, url }) : [
       `Camera hexapod controller  127.0.0.1:${camera}`,
       `M2 hexapod controller      127.0.0.1:${m2}`,
-      `Console                    ${url}`,
+      `Console                    ${consoleLink(gateway, args)}`,
       ...args.has("configdir")
         ? []
         : ["The configuration is the built-in example, with made-up values."],

@@ -1,0 +1,25 @@
+import type { StaticFile } from "../../csc/mod.ts";
+import { type ConsoleOptions, factsOf } from "./facts.ts";
+import { PAGE } from "./page.ts";
+
+const TYPES: Readonly<Record<string, string>> = {
+  css: "text/css",
+  html: "text/html",
+  js: "text/javascript",
+  json: "application/json",
+  svg: "image/svg+xml",
+};
+
+/**
+ * The console, for the `files` of a `Gateway`. Its `components` must have `MTHexapod`, and
+ * `Simulator` too if that option is set.
+ */
+export function consoleFiles(options: ConsoleOptions = {}): Record<string, StaticFile> {
+  const texts = { ...PAGE, "facts.json": JSON.stringify(factsOf(options)) };
+  return Object.fromEntries(
+    Object.entries(texts).map(([name, body]) => {
+      const type = `${TYPES[name.slice(name.lastIndexOf(".") + 1)]}; charset=utf-8`;
+      return [name === "index.html" ? "/" : `/${name}`, { type, body }];
+    }),
+  );
+}

@@ -1,0 +1,46 @@
+// Builds the page, and redraws it at a steady rate however fast messages come.
+import { barView } from "./bar_view.js";
+import { html } from "./dom.js";
+import { facts } from "./facts.js";
+import { Hexapod } from "./hexapod.js";
+import { hexapodView } from "./hexapod_view.js";
+import { simulatorView } from "./simulator_view.js";
+
+/** Milliseconds between drawings. */
+const INTERVAL = 100;
+
+// The token is in a cookie by now, and need not stay on the screen.
+history.replaceState(null, "", location.pathname);
+
+// A double click or a held key must not send an offset twice, nor confirm Exit.
+document.addEventListener("keydown", (event) => {
+  if (event.repeat && event.key === "Enter") event.preventDefault();
+});
+document.addEventListener("click", (event) => {
+  const { detail, target } = event;
+  if (detail < 2 || !(target instanceof Element) || !target.closest("main button")) return;
+  event.preventDefault();
+  event.stopPropagation();
+}, { capture: true });
+
+const hexapods = facts.hexapods.map((about) => new Hexapod(about));
+const bar = barView(hexapods);
+const panels = hexapods.map(hexapodView);
+if (facts.simulator) panels.unshift(simulatorView(facts.simulator, hexapods));
+document.body.replaceChildren(
+  bar.element,
+  html("main", {}, ...panels.map(({ element }) => element)),
+);
+
+function render() {
+  // A tab in the background still shows its title.
+  const faulty = hexapods.filter(({ state }) => state === facts.enums.State.FAULT);
+  const title = [...faulty.map(({ name }) => `${name} FAULT`), "Hexrot console"].join(" · ");
+  if (document.title !== title) document.title = title;
+  if (document.hidden) return;
+  for (const view of [bar, ...panels]) view.render();
+}
+
+render();
+setInterval(render, INTERVAL);
+document.addEventListener("visibilitychange", render);
