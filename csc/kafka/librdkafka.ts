@@ -96,6 +96,8 @@ class Library {
     while (this.#users.size > 0) {
       await this.api.read(this.bell, count, 8n);
       for (const wake of this.#users) wake();
+      // Handing the next read to its thread is slow, so the promises that send an ack go first.
+      for (let turn = 0; turn < 16; turn++) await undefined;
     }
   }
 }
@@ -313,6 +315,8 @@ export class NativeClient {
   #drain(): void {
     for (let count = 0; this.#queue && !this.#closed; count++) {
       if (count === BATCH) return this.#library.ring();
+      // Polling an empty queue costs a system call, and every client hears the bell.
+      if (!this.#api.rd_kafka_queue_length(this.#queue)) return;
       const event = this.#api.rd_kafka_queue_poll(this.#queue, 0);
       if (!event) return;
       const copies = this.#copy(event);

@@ -26,6 +26,7 @@ export const SYMBOLS = {
   rd_kafka_queue_get_main: fn(P, P),
   rd_kafka_queue_get_consumer: fn(P, P),
   rd_kafka_queue_io_event_enable: fn(V, P, I, B, N),
+  rd_kafka_queue_length: fn(N, P),
   rd_kafka_queue_poll: fn(P, P, I),
   rd_kafka_queue_destroy: fn(V, P),
   rd_kafka_event_type: fn(I, P),

@@ -4,9 +4,9 @@ import { Cluster } from "../../tools/kafka/cluster.ts";
 import { denoPeer, finding, salobjPeer } from "../kafka/peer.ts";
 import { started, timeout, type Variables } from "../kafka/support.ts";
 
-const BROKER_WARM_UP = 15_000;
-const WARM_UP = 1500;
-const COUNT = 1000;
+const BROKER_WARM_UP = 10_000;
+const WARM_UP = 1000;
+const COUNT = 500;
 const ROUNDS = 3;
 
 function median(values: number[]) {
