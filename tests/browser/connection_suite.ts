@@ -19,10 +19,11 @@ Deno.test("a lost server looks stale, takes no command, and is found again", asy
   await page.sees(`${CAMERA} .notice`, /^Stale/);
   await page.sees(`${cell(CAMERA, "Heartbeat")}[data-tone=warning]`, /^\d+ s ago$/);
   await page.lacks(`${CAMERA} .status [data-tone=ok]`);
+  await page.lacks("#link[data-tone=ok]");
+  await page.click(`${CAMERA} [name=move]`, { barred: true });
   await page.screenshot("stale");
   await page.sees("#link", /^Reconnecting .* silent$/);
   await page.sees(`${CAMERA} .ack`, /^disable: the connection was lost .* may have run$/);
-  await page.click(`${CAMERA} [name=move]`, { barred: true });
   await page.click("#stop-1", { barred: true });
 
   first.child.kill("SIGKILL");

@@ -71,13 +71,18 @@ consoleTest("it fits a laptop and a narrow window, in light and dark", async (pa
 
   for (const width of [800, 360]) {
     await page.resize(width, 740);
-    const spilling = `[...document.querySelectorAll("html, section, table, .wide, .status")]
+    const spilling =
+      `[...document.querySelectorAll("html, section, .mechanism, .wide, .status, td")]
       .filter((it) => it.scrollWidth > it.clientWidth + 1).map((it) => it.className || it.tagName)`;
     assertEquals(await page.evaluate(spilling), []);
     await page.evaluate("scrollTo(0, document.body.scrollHeight)");
     assert(await page.evaluate<number>("scrollY") > 0);
     assert(await inView("#stop-1") && await inView("#stop-2"), "Stop is out of view");
   }
+  await page.click(`${M2} [name=compensation]`);
+  await page.sees(`${M2} .ack`, /^setCompensationMode: done$/);
+  await page.evaluate("scrollTo(0, document.body.scrollHeight)");
+  assert(await inView(`${M2} .ack`), "the ack is out of view");
   await page.resize(360, 1700);
   await page.evaluate("scrollTo(0, 0)");
   await page.screenshot("narrow");
@@ -117,6 +122,7 @@ Deno.test("what comes over the bus stays text, and is kept within bounds", async
   evt.logMessage.publish({ level: 20, message: "x".repeat(100_000) });
   assertEquals((await page.sees(`${CAMERA} .log .text`, /^x+…$/)).length, 2001);
   assertEquals(await page.sees(`${CAMERA} .log .serious .text`), markup);
+  assertEquals(await page.sees(`${CAMERA} .log .serious [data-tone]`), "Error");
   const count = (selector: string) =>
     page.evaluate(`document.querySelectorAll("${selector}").length`);
   assertEquals(await count(`${CAMERA} .log .routine`), 200);

@@ -46,6 +46,7 @@ consoleTest("an operator enables, moves, reads the cause of a fault and recovers
   await page.screenshot("fault");
   await page.click(`${CAMERA} summary`);
   await page.sees(`${CAMERA} .bits`, /Latching faults 0x0008\s+amplifier too hot/);
+  await page.evaluate("scrollTo(0, document.body.scrollHeight)");
   await page.screenshot("status-words");
 
   // While the cause lasts, the recovery fails at its last step and says so.

@@ -9,7 +9,10 @@ import { clip } from "./format.js";
 /** @param {Hexapod[]} hexapods @returns {Reading} */
 function linkOf(hexapods) {
   const closed = hexapods.find(({ socket }) => !socket.isOpen)?.socket;
-  if (!closed) return [`Connected to ${location.host}`, "ok"];
+  if (!closed) {
+    if (hexapods.some(({ isLive }) => isLive)) return [`Connected to ${location.host}`, "ok"];
+    return [`Waiting for messages from ${location.host}`, "warning"];
+  }
   if (!closed.problem) return ["Connecting", "busy"];
   return [`Reconnecting to ${location.host}: ${clip(closed.problem, 200)}`, "fault"];
 }

@@ -29,8 +29,10 @@ function projection(turn) {
 /** The projection in which the closest two struts are furthest apart. @param {Geometry} geometry */
 function clearestProjection({ basePositions, mirrorPositions }) {
   const marks = mirrorPositions.map((end, i) => between(end, basePositions[i], BARREL / 2));
-  const views = Array.from({ length: 36 }, (_, step) => {
-    const project = projection((step + 0.5) * Math.PI / 18);
+  // None looks along x or y, which would hide that axis behind z.
+  const turns = [0, 90, 180, 270].flatMap((start) => [25, 35, 45, 55, 65].map((at) => start + at));
+  const views = turns.map((degrees) => {
+    const project = projection(degrees * Math.PI / 180);
     const seen = marks.map((mark) => project(mark).slice(0, 2));
     const gaps = seen.flatMap((a, i) => seen.slice(0, i).map((b) => distance(a, b)));
     return { project, gap: Math.min(...gaps) };

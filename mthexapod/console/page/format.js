@@ -26,9 +26,10 @@ export function duration(seconds) {
   return seconds < 7200 ? `${Math.floor(seconds / 60)} min` : `${Math.floor(seconds / 3600)} h`;
 }
 
-/** An enum's member in words. @param {Record<number, string>} names @param {number} value */
-export function inWords(names, value) {
-  return sentence(names[value]?.replaceAll("_", " ").toLowerCase() ?? `unknown (${value})`);
+/** An enum's member in words. @param {object} members @param {number} value */
+export function inWords(members, value) {
+  const name = Object.entries(members).find(([, member]) => member === value)?.[0];
+  return sentence(name?.replaceAll("_", " ").toLowerCase() ?? `unknown ${value}`);
 }
 
 /** @param {string} text */

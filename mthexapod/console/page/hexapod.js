@@ -1,7 +1,7 @@
 // What the page knows of one hexapod, and what it can ask of it. The views share one of these.
 /** @import { HexapodComponent, HexapodFacts, PositionLike, Reading } from "../types.ts" */
 import { facts } from "./facts.js";
-import { inWords } from "./format.js";
+import { axisValue, inWords } from "./format.js";
 import { Log, Trace } from "./records.js";
 import { Remote } from "./remote.js";
 import { now } from "./socket.js";
@@ -57,7 +57,9 @@ export class Hexapod extends Remote {
   /** What an offset adds to: the last target or, without one, the measured position. */
   get target() {
     const measured = this.hasTelemetry ? this.tel.application?.position : undefined;
-    return axesOf(this.evt.uncompensatedPosition) ?? measured;
+    // Rounded as it is shown, so that no noise becomes part of a target.
+    const shown = measured?.map((value, i) => Number(axisValue(value, i)));
+    return axesOf(this.evt.uncompensatedPosition) ?? shown;
   }
 
   /** Why a command for these states cannot be sent, if it cannot. @param {readonly number[]} states */
@@ -124,7 +126,7 @@ export class Hexapod extends Remote {
       const text = `${message}\n${traceback}`.trim();
       this.log.add({
         time,
-        level: level in LogLevel ? inWords(LogLevel, level) : "Log",
+        level: inWords(LogLevel, level),
         tone,
         text,
       });

@@ -77,7 +77,9 @@ export function moveControls(hexapod) {
   return {
     element,
     render() {
-      const barred = hexapod.barredUnless([State.ENABLED]);
+      // A blank axis would be filled from a target that may since have changed.
+      const stale = hexapod.isLive ? undefined : "No move is sent on stale values";
+      const barred = hexapod.barredUnless([State.ENABLED]) ?? stale;
       const typed = texts();
       const { problem } = !barred && typed.some(Boolean) ? plan(hexapod, typed, isRelative()) : {};
       const { target, envelope } = hexapod;

@@ -38,7 +38,7 @@ function plot(name, title, trace, count) {
   const [top, bottom] = [html("span", { class: "top" }), html("span", { class: "bottom" })];
   const shape = { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, preserveAspectRatio: "none" };
   const label = { role: "img", "aria-label": `${name} over the last ${WINDOW} s` };
-  const span = html("span", { class: "span" }, `${WINDOW} s`);
+  const span = html("span", { class: "span" }, `last ${WINDOW} s`);
   const element = html(
     "figure",
     { "data-plot": name },
