@@ -33,7 +33,7 @@ export abstract class BaseCsc<
   #resting: Promise<void> | undefined;
   #yielding = false;
 
-  /** @throws {RangeError} If it is not simulating, and the initial state is not STANDBY. */
+  /** Starts the CSC a microtask later. Only a simulation may have an initial state. */
   constructor(options: BaseCscOptions<C, S, Config, Telemetry>) {
     super(options);
     this.#codes = options.commandCode;
@@ -56,21 +56,21 @@ export abstract class BaseCsc<
       (this.client.telemetry.applicationStatus & ApplicationStatus.DDS_COMMAND_SOURCE) !== 0;
   }
 
-  /** @throws {ExpectedError} Unless the controller is connected and takes our commands. */
+  /** Throws an `ExpectedError` unless the controller is connected and takes our commands. */
   assertCommandable(): void {
     this.assertConnected();
     if (this.commandable) return;
     throw new ExpectedError("The GUI has command of the controller: hand it back to the CSC there");
   }
 
-  /** @throws {ExpectedError} Unless the CSC is ENABLED, staying so, and in command. */
+  /** Throws an `ExpectedError` unless the CSC is ENABLED, staying so, and in command. */
   override assertEnabled(action?: string): void {
     super.assertEnabled(action);
     this.assertCommandable();
     if (this.enabledSignal.aborted) throw new ExpectedError(messageOf(this.enabledSignal.reason));
   }
 
-  /** @throws {ExpectedError} Unless the CSC is ENABLED and the controller in this substate. */
+  /** Throws an `ExpectedError` unless the CSC is ENABLED and the controller in this substate. */
   assertEnabledSubstate(substate: EnabledSubstate): void {
     this.assertEnabled();
     const [is, not] = [this.client.telemetry.enabledSubstate, substate].map((n) =>

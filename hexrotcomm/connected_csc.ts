@@ -30,7 +30,7 @@ export abstract class ConnectedCsc<
   #mock: OneClientServer | undefined;
   #established = false;
 
-  /** @throws {RangeError} If it is not simulating, and the initial state is not STANDBY. */
+  /** Starts the CSC. @throws {RangeError} If the initial state needs a simulation that it lacks. */
   constructor(options: BaseCscOptions<C, S, Config, Telemetry>) {
     if ((options.initialState ?? State.STANDBY) !== State.STANDBY && !options.simulationMode) {
       throw new RangeError("Cannot start in a state other than STANDBY unless simulating");
@@ -95,7 +95,7 @@ export abstract class ConnectedCsc<
     this.#config = config;
   }
 
-  /** @throws {ConnectionError} Unless the controller is connected. */
+  /** Throws a `ConnectionError` unless the controller is connected. */
   assertConnected(): void {
     if (!this.connected) throw new ConnectionError("Not connected to the controller");
   }

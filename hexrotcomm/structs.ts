@@ -13,11 +13,10 @@ import {
 /** Bytes in the `reason` of a command's status. */
 export const REASON_LENGTH = 50;
 
-/** @internal */
 const REASON: Field<string> = chars(REASON_LENGTH);
 
-/** @internal */
-const COMMAND = {
+/** The fields of `Command`. */
+export const COMMAND_FIELDS = {
   commander: u32,
   counter: u32,
   code: u32,
@@ -29,23 +28,23 @@ const COMMAND = {
   param6: f64,
 };
 /** All that a client ever sends: 60 bytes, with no header. */
-export const Command: Struct<typeof COMMAND> = struct(COMMAND, { packed: true });
+export const Command: Struct<typeof COMMAND_FIELDS> = struct(COMMAND_FIELDS, { packed: true });
 /** A value of the struct of this name. */
-export type Command = StructValue<typeof COMMAND>;
+export type Command = StructValue<typeof COMMAND_FIELDS>;
 
-/** @internal */
-const HEADER = { frameId: u32, counter: u32, taiSec: i64, taiNsec: i64 };
+/** The fields of `Header`. */
+export const HEADER_FIELDS = { frameId: u32, counter: u32, taiSec: i64, taiNsec: i64 };
 /** What comes before each frame from a controller. The time is TAI; that of a status is junk. */
-export const Header: Struct<typeof HEADER> = struct(HEADER, { packed: true });
+export const Header: Struct<typeof HEADER_FIELDS> = struct(HEADER_FIELDS, { packed: true });
 /** A value of the struct of this name. */
-export type Header = StructValue<typeof HEADER>;
+export type Header = StructValue<typeof HEADER_FIELDS>;
 
-/** @internal */
-const STATUS = { status: u32, duration: f64, reason: REASON };
+/** The fields of `CommandStatus`. */
+export const STATUS_FIELDS = { status: u32, duration: f64, reason: REASON };
 /** The answer to the command whose counter is in the header. `duration` is in seconds. */
-export const CommandStatus: Struct<typeof STATUS> = struct(STATUS, { packed: true });
+export const CommandStatus: Struct<typeof STATUS_FIELDS> = struct(STATUS_FIELDS, { packed: true });
 /** A value of the struct of this name. */
-export type CommandStatus = StructValue<typeof STATUS>;
+export type CommandStatus = StructValue<typeof STATUS_FIELDS>;
 
 /** What the telemetry of every Moog controller has. */
 export interface MoogTelemetry extends StructView {

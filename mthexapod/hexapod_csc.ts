@@ -1,4 +1,4 @@
-import { ExpectedError, readEnv, type WaitOptions } from "../tcpip/mod.ts";
+import { AbortError, ExpectedError, readEnv, type WaitOptions } from "../tcpip/mod.ts";
 import { type BareCommand, type CommandOf, MTHexapod, State } from "../csc/mod.ts";
 import { BaseCsc, ErrorCode, type MoogCscOptions } from "../hexrotcomm/mod.ts";
 import { CONFIG_SCHEMA, type HexapodsConfig } from "./config_schema.ts";
@@ -8,7 +8,7 @@ import { CompensationLoop } from "./control/compensation_loop.ts";
 import { Compensator } from "./control/compensator.ts";
 import { Drive } from "./control/drive.ts";
 import type { HexapodClient } from "./control/host.ts";
-import { idleTimeMonitor } from "./control/idle_watch.ts";
+import { IdleWatch } from "./control/idle_watch.ts";
 import { Motion } from "./control/motion.ts";
 import { publishConfig, publishTelemetry } from "./control/telemetry.ts";
 import { CommandCode, type SalIndex } from "./enums.ts";
@@ -38,6 +38,12 @@ export interface HexapodCscOptions extends MoogCscOptions {
 /** Seconds that a sender is told to allow for braking and waking, beyond its own time-out. */
 const BRAKING_TIME = 15;
 
+/** Kafka keeps no order between topics. Only one sender's time stamps can be compared. */
+function sentBefore(a: BareCommand, b: BareCommand): boolean {
+  return a.private_identity === b.private_identity && a.private_origin === b.private_origin &&
+    a.private_sndStamp < b.private_sndStamp;
+}
+
 /**
  * The CSC of a hexapod. It checks commands and hands them to its parts: `motion` owns moves and
  * `inPosition`, `drive` speaks to the controller, and the others look after compensation.
@@ -64,7 +70,10 @@ export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, 
   readonly compensator: Compensator;
   /** The compensation mode and its corrections. */
   readonly corrections: CompensationLoop;
+  /** The watch on idle time. */
+  readonly idle: IdleWatch;
   #settings: Settings | undefined;
+  #lastStop: BareCommand | undefined;
 
   /**
    * Starts the CSC a microtask later. A simulation needs no site, and with no directory named it
@@ -94,6 +103,7 @@ export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, 
     this.compensator = new Compensator(this, this.drive, this.inputs, this.camera);
     this.motion = new Motion(this, this.drive, this.compensator);
     this.corrections = new CompensationLoop(this, this);
+    this.idle = new IdleWatch(this, this.motion);
     // Taken as they come: a move that waited in a queue could start after a later `stop`.
     const { move, moveInSteps, offset, offsetInSteps, stop } = this.cmd;
     for (const topic of [move, moveInSteps, offset, offsetInSteps, stop]) {
@@ -180,6 +190,7 @@ export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, 
   /** Stops the hexapod, and compensation until the next move. The ack means at rest. */
   async doStop(data: HexapodCommand<"stop">): Promise<void> {
     this.assertEnabled();
+    this.#lastStop = data;
     this.cmd.stop.ackInProgress(data, { timeout: BRAKING_TIME, result: "Stopping" });
     await this.motion.stop();
   }
@@ -275,7 +286,7 @@ export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, 
   override telemetryCallback(client: HexapodClient): void {
     this.motion.watch();
     publishTelemetry(this, client);
-    if (this.summaryState === State.ENABLED) idleTimeMonitor(this, this.motion);
+    if (this.summaryState === State.ENABLED) this.idle.idleTimeMonitor();
     else if (this.summaryState === State.FAULT && this.evt.interlock.data.engaged) {
       const errorReport = `The safety interlock is open: ${describeFaults(client.telemetry)}`;
       this.evt.errorCode.publish({ errorCode: ErrorCode.INTERLOCK_OPEN, errorReport });
@@ -297,6 +308,7 @@ export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, 
     data: HexapodCommand<"move"> & Partial<HexapodCommand<"moveInSteps">>,
   ): Promise<void> {
     this.assertEnabled();
+    if (this.#lastStop && sentBefore(data, this.#lastStop)) throw new AbortError("It was stopped");
     const { stepSizeXY, stepSizeZ, stepSizeUV, stepSizeW, sync } = data;
     const stepSizes: StepSizes = data.overwriteStepSizeFromConfig
       ? this.settings.stepSizes

@@ -12,27 +12,18 @@ import {
 } from "../tcpip/mod.ts";
 
 // JSR wants the type of each call spelt out, so the arrays are declared apart from the structs.
-/** @internal */
 const F64_3: ArrayField<typeof f64> = array(f64, 3);
-/** @internal */
 const F64_4: ArrayField<typeof f64> = array(f64, 4);
-/** @internal */
 const F64_6: ArrayField<typeof f64> = array(f64, 6);
-/** @internal */
 const I32_6: ArrayField<typeof i32> = array(i32, 6);
-/** @internal */
 const U16_6: ArrayField<typeof u16> = array(u16, 6);
-/** @internal */
 const U32_3: ArrayField<typeof u32> = array(u32, 3);
-/** @internal */
 const U32_6: ArrayField<typeof u32> = array(u32, 6);
-/** @internal */
 const ESTIMATE = { pos: f64, posFilt: f64, vel: f64 };
-/** @internal */
 const ESTIMATES: ArrayField<Struct<typeof ESTIMATE>> = array(struct(ESTIMATE, { packed: true }), 6);
 
-/** @internal */
-const CONFIG = {
+/** The fields of `Config`. */
+export const CONFIG_FIELDS = {
   accelerationStrut: f64,
   /** xy, z, uv, w. */
   velLimits: F64_4,
@@ -44,12 +35,12 @@ const CONFIG = {
   drivesEnabled: bool,
 };
 /** A hexapod controller's configuration, in µm, degrees and seconds. */
-export const Config: Struct<typeof CONFIG> = struct(CONFIG, { packed: true });
+export const Config: Struct<typeof CONFIG_FIELDS> = struct(CONFIG_FIELDS, { packed: true });
 /** A value of the struct of this name. */
-export type Config = StructValue<typeof CONFIG>;
+export type Config = StructValue<typeof CONFIG_FIELDS>;
 
-/** @internal */
-const TELEMETRY = {
+/** The fields of `Telemetry`. */
+export const TELEMETRY_FIELDS = {
   /** Encoder counts. */
   strutMeasuredPosRaw: I32_6,
   statusWord: U16_6,
@@ -78,6 +69,8 @@ const TELEMETRY = {
   commandedPos: F64_6,
 };
 /** A hexapod controller's telemetry, in µm, degrees and seconds unless a field says otherwise. */
-export const Telemetry: Struct<typeof TELEMETRY> = struct(TELEMETRY, { packed: true });
+export const Telemetry: Struct<typeof TELEMETRY_FIELDS> = struct(TELEMETRY_FIELDS, {
+  packed: true,
+});
 /** A value of the struct of this name. */
-export type Telemetry = StructValue<typeof TELEMETRY>;
+export type Telemetry = StructValue<typeof TELEMETRY_FIELDS>;

@@ -123,7 +123,7 @@ export abstract class BaseMockController<
     this.#enter(state);
   }
 
-  /** @throws {CommandError} Unless the state is `state`, with each substate that is given. */
+  /** Throws a `CommandError` unless the state is `state`, with each substate that is given. */
   assertState(
     state: ControllerState,
     substates: { offlineSubstate?: OfflineSubstate; enabledSubstate?: EnabledSubstate } = {},
@@ -136,7 +136,7 @@ export abstract class BaseMockController<
     check(EnabledSubstate, this.enabledSubstate, substates.enabledSubstate);
   }
 
-  /** @throws {CommandError} Unless it is ENABLED and STATIONARY. */
+  /** Throws a `CommandError` unless it is ENABLED and STATIONARY. */
   assertStationary(): void {
     this.assertState(ControllerState.ENABLED, { enabledSubstate: EnabledSubstate.STATIONARY });
   }

@@ -20,15 +20,22 @@ export enum SimpleCommandCode {
   MOVE = 4,
 }
 
-/** @internal */
-const CONFIG = { drivesEnabled: bool, minPosition: f64, maxPosition: f64, maxVelocity: f64 };
+/** The fields of `SimpleConfig`. */
+export const SIMPLE_CONFIG_FIELDS = {
+  drivesEnabled: bool,
+  minPosition: f64,
+  maxPosition: f64,
+  maxVelocity: f64,
+};
 /** The configuration of a {@link SimpleMockController}. */
-export const SimpleConfig: Struct<typeof CONFIG> = struct(CONFIG, { packed: true });
+export const SimpleConfig: Struct<typeof SIMPLE_CONFIG_FIELDS> = struct(SIMPLE_CONFIG_FIELDS, {
+  packed: true,
+});
 /** A value of the struct of this name. */
-export type SimpleConfig = StructValue<typeof CONFIG>;
+export type SimpleConfig = StructValue<typeof SIMPLE_CONFIG_FIELDS>;
 
-/** @internal */
-const TELEMETRY = {
+/** The fields of `SimpleTelemetry`. */
+export const SIMPLE_TELEMETRY_FIELDS = {
   applicationStatus: u32,
   state: f64,
   enabledSubstate: f64,
@@ -36,9 +43,12 @@ const TELEMETRY = {
   cmdPosition: f64,
 };
 /** The telemetry of a {@link SimpleMockController}. */
-export const SimpleTelemetry: Struct<typeof TELEMETRY> = struct(TELEMETRY, { packed: true });
+export const SimpleTelemetry: Struct<typeof SIMPLE_TELEMETRY_FIELDS> = struct(
+  SIMPLE_TELEMETRY_FIELDS,
+  { packed: true },
+);
 /** A value of the struct of this name. */
-export type SimpleTelemetry = StructValue<typeof TELEMETRY>;
+export type SimpleTelemetry = StructValue<typeof SIMPLE_TELEMETRY_FIELDS>;
 
 /** Options of a {@link SimpleMockController}. */
 export interface SimpleMockControllerOptions extends MockControllerOptions {

@@ -1,4 +1,4 @@
-import { Logger, LogLevel, logToStderr, orAbort } from "../../tcpip/mod.ts";
+import { ExpectedError, Logger, LogLevel, logToStderr, orAbort } from "../../tcpip/mod.ts";
 import {
   addUrlArgument,
   ArgumentParser,
@@ -54,5 +54,11 @@ export async function runCommand(words: readonly string[], signal: AbortSignal):
     return arrived || typed;
   }
 
-  return await orAbort(session(), signal) ? 0 : 1;
+  try {
+    return await orAbort(session(), signal) ? 0 : 1;
+  } catch (error) {
+    // A script must not take an interrupted wait for an arrival.
+    if (!signal.aborted || !(args.has("line") || args.has("wait"))) throw error;
+    throw new ExpectedError("Interrupted before the end; what was commanded goes on");
+  }
 }

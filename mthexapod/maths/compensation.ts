@@ -42,7 +42,7 @@ function wrap(angle: number, min: number): number {
 export class Compensation {
   readonly #axes: readonly AxisModel[];
 
-  /** @throws {RangeError} Naming the key that does not fit. */
+  /** Checks and copies the model. @throws {RangeError} Naming the key that does not fit. */
   constructor(config: CompensationConfig) {
     const { min_temperature: minX, max_temperature: maxX } = config;
     if (!(minX < maxX)) {

@@ -30,7 +30,7 @@ export class RangedPolynomial {
   readonly #coeffs: Float64Array;
   readonly #slope: number;
 
-  /** @throws {RangeError} If there are no coefficients, or the range is empty. */
+  /** Copies the coefficients. @throws {RangeError} If there are none, or the range is empty. */
   constructor({ coeffs, minX, maxX }: RangedPolynomialOptions) {
     if (!(minX < maxX)) {
       throw new RangeError(`Cannot use the range ${minX} to ${maxX}: it is empty`);
@@ -52,7 +52,7 @@ export class RangedPolynomial {
 export class FourierSeries {
   readonly #coeffs: Float64Array;
 
-  /** @throws {RangeError} If there are no coefficients. */
+  /** Copies the coefficients. @throws {RangeError} If there are none. */
   constructor({ coeffs }: { coeffs: readonly number[] }) {
     this.#coeffs = checkCoeffs("coeffs", coeffs);
   }

@@ -1,10 +1,10 @@
 import { assert, assertAlmostEquals, assertEquals, assertRejects, assertThrows } from "@std/assert";
-import { Client, ScaledClock } from "../../tcpip/mod.ts";
+import { array, Client, ScaledClock, struct, u8 } from "../../tcpip/mod.ts";
 import { State } from "../../csc/mod.ts";
 import { assertNextSample, checkStandardTransitions, startCsc } from "../../csc/testing/mod.ts";
 import * as moog from "../../hexrotcomm/mod.ts";
 import { assertFails, until } from "../support/hexapod.ts";
-import { connect, fastMock } from "./fixtures.ts";
+import { connect, fastMock, SIMPLE } from "./fixtures.ts";
 
 const { ControllerState: S, SetStateParam: P, SimpleCommandCode: Code, CommandError } = moog;
 
@@ -147,6 +147,38 @@ Deno.test("a strict mock runs at 20 Hz, takes 20 commands a second, and its stat
   times.slice(1).forEach((time, i) => assertAlmostEquals(time - times[i], 0.05, 1e-5));
   const [last, end] = await counterAndTime();
   assertAlmostEquals((end - start) / (last - first), 0.05, 1e-5);
+});
+
+Deno.test("a mock serves a thousand clients in turn, and counts on from one to the next", async () => {
+  await using mock = new moog.SimpleMockController({ port: 0 });
+  await mock.startTask;
+  for (let i = 0; i < 1000; i++) {
+    await using client = new moog.CommandTelemetryClient({
+      host: "127.0.0.1",
+      port: mock.port,
+      ...SIMPLE,
+    });
+    await client.nextTelemetry();
+    assert(client.header.counter >= i);
+  }
+});
+
+Deno.test("a mock waits for a client that never reads, and serves the next", async () => {
+  await using mock = fastMock({ telemetryInterval: 0.001 });
+  await mock.startTask;
+  // Large frames fill the socket's buffers sooner.
+  Object.assign(mock, {
+    telemetry: struct({ ...moog.SIMPLE_TELEMETRY_FIELDS, pad: array(u8, 1 << 20) }).create(),
+  });
+  const deaf = await Deno.connect({ hostname: "127.0.0.1", port: mock.port });
+  await mock.connectedTask;
+  await mock.clock.sleep(100);
+  const frames = mock.telemetry.currPosition / 0.001;
+  assert(frames > 0 && frames < 100, `It made ${frames} frames`);
+  Object.assign(mock, { telemetry: moog.SimpleTelemetry.create({ cmdPosition: 7 }) });
+  deaf.close();
+  await using pair = await connect(mock);
+  assertEquals((await pair.client.nextTelemetry()).cmdPosition, 7);
 });
 
 const simpleCsc = (initialState?: State) =>

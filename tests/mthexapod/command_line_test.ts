@@ -139,6 +139,15 @@ Deno.test("SIGINT or SIGTERM during a move stops the hexapod, and leaves its con
   }));
 });
 
+Deno.test("a wait that is interrupted does not pass for an arrival", async () => {
+  await using mock = await startMock(["--speed", "3"]);
+  await using waiting = hexrot(["command", "1", "--url", mock.url, "-e", "--wait", "move z=13000"]);
+  await waiting.line(/^Finished command move/);
+  waiting.child.kill("SIGINT");
+  const { code, err } = await waiting.result();
+  assertEquals([code, err], [1, "Interrupted before the end; what was commanded goes on"]);
+});
+
 Deno.test("a gateway that dies, or is not there, gives one line that says so", async () => {
   await using mock = await startMock();
   await using watcher = hexrot(["command", "1", "--url", mock.url]);

@@ -1,5 +1,6 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
-import { isFinalAck, SalRetCode, State } from "../../csc/mod.ts";
+import { systemClock } from "../../tcpip/mod.ts";
+import { Domain, isFinalAck, Remote, SalRetCode, State } from "../../csc/mod.ts";
 import { CommandError } from "../../hexrotcomm/mod.ts";
 import * as hex from "../../mthexapod/mod.ts";
 import {
@@ -102,6 +103,22 @@ rigTest("moves that were sent before a stop never start after it", async (rig) =
   await Promise.all([...moves, rig.cmd.stop.start(), rig.cmd.stop.start()]);
   await rig.clock.sleep(5);
   assertEquals(rig.mock.named("MOVE"), []);
+});
+
+rigTest("a move that its sender's later stop has overtaken does not start", async (rig) => {
+  const clock = { ...systemClock, now: () => rig.clock.now() - 0.01 };
+  const delayed = async (identity?: string) => {
+    await using domain = new Domain({ bus: rig.domain.bus, clock, identity });
+    const remote = new Remote({ domain, component: hex.MTHexapod, index: 1 });
+    await remote.startTask;
+    await rig.cmd.stop.start();
+    await remote.cmd.move.start({ z: 100 });
+  };
+  // At rest for a while, so that a stop takes no simulated time.
+  await rig.clock.sleep(1);
+  await assertAborted(delayed());
+  assertEquals(rig.mock.names, []);
+  await delayed("another@host");
 });
 
 rigTest("a STOP that is ignored is sent again", async (rig) => {

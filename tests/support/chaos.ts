@@ -18,24 +18,20 @@ class Referee {
   constructor(rig: Rig) {
     this.#rig = rig;
     const { mock, remote, evt, cmd } = rig;
-    const starters = [...hex.MOVE_COMMANDS, "setCompensationMode" as const].map((name) =>
-      cmd[name].info.cmdtype
-    );
-    let startedSinceStop = false;
+    // In the order in which the CSC gets them, which is what "after stop" means.
+    let lastWasStop = false;
+    rig.csc.cmd.stop.subscribe(() => lastWasStop = true);
+    for (const name of [...hex.MOVE_COMMANDS, "setCompensationMode" as const]) {
+      rig.csc.cmd[name].subscribe(() => {
+        lastWasStop = false;
+        if (this.#frozen === "stop") this.#frozen = "";
+      });
+    }
     remote.ackcmd!.subscribe(({ ack, cmdtype, private_seqNum: id }) => {
       if (isFinalAck(ack)) this.finalAcks.set(id, (this.finalAcks.get(id) ?? 0) + 1);
-      if (
-        starters.includes(cmdtype) && ack > 0 &&
-        (ack === SalRetCode.CMD_INPROGRESS || cmdtype === starters.at(-1))
-      ) {
-        startedSinceStop = true;
-        if (this.#frozen === "stop") this.#frozen = "";
-      }
-      if (cmdtype !== cmd.stop.info.cmdtype) return;
-      if (ack === SalRetCode.CMD_INPROGRESS) startedSinceStop = false;
-      if (ack !== SalRetCode.CMD_COMPLETE) return;
+      if (cmdtype !== cmd.stop.info.cmdtype || ack !== SalRetCode.CMD_COMPLETE) return;
       this.#expect(!mock.moving, "it moves although stop is done");
-      if (!startedSinceStop) this.#frozen ||= "stop";
+      if (lastWasStop) this.#frozen ||= "stop";
     });
     evt.summaryState.subscribe(({ summaryState }) => {
       this.#frozen = summaryState === State.ENABLED ? "" : State[summaryState];

@@ -112,6 +112,25 @@ Deno.test("a clock at full speed lets sockets deliver, and a sleep can be aborte
   await ticking;
 });
 
+Deno.test("a far timer does not let a clock at full speed run ahead of its sockets", async () => {
+  await using rig = await pair();
+  const clock = new ScaledClock({ speed: Infinity });
+  const abort = new AbortController();
+  const ticking = [0.1, 1000].map((interval) =>
+    assertRejects(async () => {
+      while (true) await clock.sleep(interval, abort);
+    }, DOMException)
+  );
+  await clock.sleep(1.05);
+  const start = clock.now();
+  await rig.client.writeStr("through");
+  await rig.server.readStr();
+  const simulated = clock.now() - start;
+  abort.abort();
+  await Promise.all(ticking);
+  assert(simulated < 0.5, `The clock ran on for ${simulated} s`);
+});
+
 Deno.test("a lock runs actions in turn, past a failure and an aborted wait", async () => {
   const [lock, gate, abort] = [new Lock(), Promise.withResolvers<void>(), new AbortController()];
   const order: string[] = [];

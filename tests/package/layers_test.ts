@@ -1,6 +1,6 @@
 import { assert, assertEquals } from "@std/assert";
-import { VERSION } from "../mthexapod/mod.ts";
-import { Process, ROOT } from "./support/process.ts";
+import { VERSION } from "../../mthexapod/mod.ts";
+import { Process, ROOT } from "../support/process.ts";
 
 const LAYERS = ["tcpip", "csc", "hexrotcomm", "mthexapod"];
 const manifest = JSON.parse(await Deno.readTextFile(`${ROOT}deno.json`));
