@@ -1,13 +1,41 @@
+function lengthOf(chunks: readonly Uint8Array[]): number {
+  return chunks.reduce((sum, chunk) => sum + chunk.length, 0);
+}
+
+function fill(target: Uint8Array, chunks: readonly Uint8Array[]): Uint8Array {
+  let offset = 0;
+  for (const chunk of chunks) {
+    target.set(chunk, offset);
+    offset += chunk.length;
+  }
+  return target;
+}
+
 /** Joins chunks into new memory. */
 export function concat(chunks: readonly Uint8Array[]): Uint8Array {
   if (chunks.length === 1) return new Uint8Array(chunks[0]);
-  const joined = new Uint8Array(chunks.reduce((sum, chunk) => sum + chunk.length, 0));
-  let offset = 0;
-  for (const chunk of chunks) {
-    joined.set(chunk, offset);
-    offset += chunk.length;
+  return fill(new Uint8Array(lengthOf(chunks)), chunks);
+}
+
+const SLAB_SIZE = 16384;
+
+/** Makes small copies in a shared block, since an allocation for each costs more than the copy. */
+export class Slab {
+  #memory = new ArrayBuffer(0);
+  #used = 0;
+
+  /** Joins chunks into memory that is never used again. */
+  join(chunks: readonly Uint8Array[]): Uint8Array {
+    const length = lengthOf(chunks);
+    if (length > SLAB_SIZE / 4) return concat(chunks);
+    if (this.#used + length > this.#memory.byteLength) {
+      this.#memory = new ArrayBuffer(SLAB_SIZE);
+      this.#used = 0;
+    }
+    const joined = new Uint8Array(this.#memory, this.#used, length);
+    this.#used += length;
+    return fill(joined, chunks);
   }
-  return joined;
 }
 
 /** A queue of bytes in one reused block of memory. */

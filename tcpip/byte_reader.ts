@@ -1,4 +1,4 @@
-import { ByteBuffer } from "./byte_buffer.ts";
+import { ByteBuffer, Slab } from "./byte_buffer.ts";
 import { DEFAULT_LIMIT, MAX_READ_SIZE } from "./constants.ts";
 import { ConnectionError, IncompleteReadError, LimitOverrunError } from "./errors.ts";
 import { messageOf } from "./support/errors.ts";
@@ -59,6 +59,7 @@ export class ByteReader {
   /** The most bytes before a separator. */
   readonly limit: number;
   readonly #buffer = new ByteBuffer();
+  readonly #copies = new Slab();
   readonly #requests: Request[] = [];
   readonly #ended = deferred();
   #eof = false;
@@ -117,13 +118,14 @@ export class ByteReader {
 
   /**
    * Waits for at least `count` unread bytes and returns a copy of all there are, consuming none.
-   * With {@link skip}, a parser can work through many frames per wait.
+   * With {@link skip}, a parser can work through many frames per wait. The copy may be a part
+   * of its `buffer`.
    *
    * @throws {IncompleteReadError} If EOF comes first.
    */
   async peek(count: number, options?: WaitOptions): Promise<Uint8Array> {
     checkCount(count);
-    return await this.#whenBuffered(count, options, () => this.#buffer.peek().slice());
+    return await this.#whenBuffered(count, options, () => this.#copies.join([this.#buffer.peek()]));
   }
 
   /** Consumes `count` bytes that {@link peek} has shown. */

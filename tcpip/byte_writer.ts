@@ -1,4 +1,4 @@
-import { concat } from "./byte_buffer.ts";
+import { Slab } from "./byte_buffer.ts";
 import { MAX_WRITE_BACKLOG } from "./constants.ts";
 import { ConnectionError, LimitOverrunError } from "./errors.ts";
 import { messageOf } from "./support/errors.ts";
@@ -24,6 +24,7 @@ const MIN_WRITE_COST = 256;
 export class ByteWriter {
   readonly #sink: ByteSink;
   readonly #lock = new Lock();
+  readonly #copies = new Slab();
   #backlog = 0;
   #closing: Promise<void> | undefined;
 
@@ -41,7 +42,7 @@ export class ByteWriter {
    */
   async write(chunks: readonly Uint8Array[], options: WaitOptions = {}): Promise<void> {
     if (this.#closing) throw new ConnectionError("Cannot write: the connection is closed");
-    const bytes = concat(chunks);
+    const bytes = this.#copies.join(chunks);
     const waiting = this.#lock.locked ? Math.max(bytes.length, MIN_WRITE_COST) : 0;
     if (this.#backlog + waiting > MAX_WRITE_BACKLOG) {
       throw new LimitOverrunError(

@@ -112,10 +112,12 @@ export class Motion {
     checkRoute(this.#drive, compensated, request.stepSizes ?? {});
     this.#abortMove("A newer move replaced it");
     const move = this.#move = new AbortController();
+    const wasArrived = this.#arrived;
     this.#arrived = false;
     this.aim(request.position);
     const started = deferred();
-    this.#turn(() => this.#run(request, move.signal, started), move.signal).catch((error) => {
+    const run = (): Promise<void> => this.#run(request, move.signal, started.resolve, wasArrived);
+    this.#turn(run, move.signal).catch((error) => {
       if (this.#move === move) this.#move = undefined;
       started.reject(error);
     });
@@ -227,7 +229,8 @@ export class Motion {
   async #run(
     { position, sync, stepSizes = {}, wanted }: MoveRequest,
     signal: AbortSignal,
-    started: PromiseWithResolvers<void>,
+    onStart: () => void,
+    wasArrived: boolean,
   ): Promise<void> {
     const drive = this.#drive;
     const confirm = (): void => {
@@ -248,7 +251,7 @@ export class Motion {
         step = nextStep(drive.measured, info.compensated, stepSizes);
         const estimate = await drive.startMove(step, { sync, signal, confirm });
         this.#accepted = info;
-        if (steps++ === 0) started.resolve();
+        if (steps++ === 0) onStart();
         await drive.waitArrival(step, estimate, { signal });
       }
       signal.throwIfAborted();
@@ -256,9 +259,14 @@ export class Motion {
       this.#arrived = true;
       this.reportInPosition();
     } catch (error) {
-      if (signal.aborted || isAbort(error)) throw error;
-      // Unless it was refused, the first step too may be under way although we have no answer.
-      if (steps > 0 || !(error instanceof ExpectedError)) {
+      if (signal.aborted) throw error;
+      if (isAbort(error)) {
+        // A correction that is given up before it starts leaves the hexapod as it was.
+        this.#arrived = wasArrived && steps === 0;
+        if (this.#arrived) this.#publish(this.#accepted);
+        this.reportInPosition();
+      } else if (steps > 0 || !(error instanceof ExpectedError)) {
+        // Unless it was refused, the first step too may be under way although we have no answer.
         const code = wanted ? ErrorCode.COMPENSATION_FAULT : ErrorCode.CONTROLLER_FAULT;
         this.#csc.cscLevelFault(code, `A move failed: ${messageOf(error)}`);
       } else {

@@ -26,19 +26,19 @@ export function publishTelemetry({ evt, tel }: HexapodTopics, client: HexapodCli
     engaged: (applicationStatus & ApplicationStatus.SAFETY_INTERLOCK) !== 0,
   });
   tel.actuators.publish({
-    calibrated: telemetry.estimatedPosfiltvel.map(({ posFilt }) => posFilt * 1e6),
-    raw: telemetry.strutMeasuredPosRaw,
-    positionError: telemetry.strutPosError,
+    calibrated: Array.from(telemetry.estimatedPosfiltvel, ({ posFilt }) => posFilt * 1e6),
+    raw: [...telemetry.strutMeasuredPosRaw],
+    positionError: [...telemetry.strutPosError],
     timestamp: taiOf(client.header),
   });
   const demand = [...telemetry.commandedPos];
   const position = [...telemetry.measuredXyz, ...telemetry.measuredUvw];
   tel.application.publish({ demand, position, error: position.map((at, i) => at - demand[i]) });
   tel.electrical.publish({
-    copleyStatusWordDrive: telemetry.statusWord,
-    copleyLatchingFaultStatus: telemetry.latchingFaultStatusRegister,
-    copleyFaultStatus: telemetry.copleyFaultStatusRegister,
-    motorCurrent: telemetry.motorCurrent,
-    busVoltage: telemetry.busVoltage,
+    copleyStatusWordDrive: [...telemetry.statusWord],
+    copleyLatchingFaultStatus: [...telemetry.latchingFaultStatusRegister],
+    copleyFaultStatus: [...telemetry.copleyFaultStatusRegister],
+    motorCurrent: [...telemetry.motorCurrent],
+    busVoltage: [...telemetry.busVoltage],
   });
 }

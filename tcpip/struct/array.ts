@@ -7,6 +7,10 @@ export type ArrayField<F extends Field<unknown, never>> = Field<
   ArrayLike<InputOf<F>>
 >;
 
+function* each<T>(length: number, read: (index: number) => T): Generator<T, undefined> {
+  for (let index = 0; index < length; index++) yield read(index);
+}
+
 /**
  * A C array. It reads as an array of fixed length whose items are the struct's own bytes, so that
  * `value.items[2] = 5` changes the struct.
@@ -29,6 +33,8 @@ export function array<F extends Field<unknown, never>>(item: F, length: number):
       for (let index = 0; index < length; index++) copy.push(read(index));
       return new Proxy(copy, {
         get(target, key): unknown {
+          // Spreading is then one trap, and not two for each item.
+          if (key === Symbol.iterator) return () => each(length, read);
           const index = indexOf(key);
           return index < 0 ? Reflect.get(target, key) : target[index] = read(index);
         },

@@ -55,6 +55,15 @@ export function bytesOf(value: StructView): Uint8Array {
   return new Uint8Array(value[DATA].buffer, value[DATA].byteOffset + value[OFFSET], value[SIZE]);
 }
 
+/** Bytes in a scratch block that is reused. Allocating one costs more than filling it. */
+const SCRATCH_SIZE = 1024;
+const spareScratch: [bytes: Uint8Array, data: DataView][] = [];
+
+function newScratch(size: number): [bytes: Uint8Array, data: DataView] {
+  const memory = new ArrayBuffer(Math.max(size, SCRATCH_SIZE));
+  return [new Uint8Array(memory), new DataView(memory)];
+}
+
 /** Replaces `size` bytes with what `fill` writes into zeroed ones, or leaves them if it throws. */
 export function replaceWhole(
   data: DataView,
@@ -62,9 +71,12 @@ export function replaceWhole(
   size: number,
   fill: (scratch: DataView) => void,
 ): void {
-  const scratch = new Uint8Array(size);
-  fill(new DataView(scratch.buffer));
-  new Uint8Array(data.buffer, data.byteOffset + offset, size).set(scratch);
+  const small = size <= SCRATCH_SIZE;
+  const scratch = (small && spareScratch.pop()) || newScratch(size);
+  const bytes = scratch[0].subarray(0, size).fill(0);
+  fill(scratch[1]);
+  new Uint8Array(data.buffer, data.byteOffset + offset, size).set(bytes);
+  if (small) spareScratch.push(scratch);
 }
 
 /** Checks that `value` can set a struct. */

@@ -8,22 +8,45 @@ import { denoPeer, digits, firstJson, quantile, type Row, time } from "./support
 
 const quiet = () => new Logger({ handler: () => {} });
 
-/** From the moment that the controller has its frame ready, so the socket is in it too. */
+/** From the end of the socket read that brings a move's last frame, until a remote has the event. */
 export async function latency(): Promise<Row[]> {
+  let readAt = 0;
+  const { connect } = Deno;
+  using restore = new DisposableStack();
+  restore.defer(() => Object.assign(Deno, { connect }));
+  Object.assign(Deno, {
+    async connect(options: Deno.ConnectOptions) {
+      const socket = await connect(options);
+      const read = socket.read.bind(socket);
+      socket.read = async (buffer) => {
+        const count = await read(buffer);
+        readAt = performance.now();
+        return count;
+      };
+      return socket;
+    },
+  });
   await using rig = await startRig({ clock: new ScaledClock({ speed: 30 }) });
   const times: number[] = [];
-  let sent = 0;
-  rig.mock.tamper = () => sent = performance.now();
   rig.evt.inPosition.subscribe((m) =>
-    m.inPosition && times.push((performance.now() - sent) / 1000)
+    m.inPosition && times.push((performance.now() - readAt) / 1000)
   );
-  for (let move = 0; move < 1200; move++) await rig.move({ z: move % 2 });
-  const [p50, p99] = [0.5, 0.99].map((share) => quantile(times.slice(200), share));
+  // Beside it, plain arithmetic of about the same length shows the machine's own jitter.
+  const control: number[] = [];
+  for (let move = 0, sum = 0; move < 2500; move++) {
+    await rig.move({ z: move % 2 });
+    await rig.clock.sleep(0.1);
+    const start = performance.now();
+    for (let i = 0; i < 100_000; i++) sum += Math.sqrt(i);
+    if (sum > 0) control.push((performance.now() - start) / 1000);
+  }
+  const text = (values: number[]) =>
+    `${time(quantile(values.slice(500), 0.99))} (median ${time(quantile(values.slice(500), 0.5))})`;
   return [{
     measure: "Frame in to `inPosition` out, p99",
-    ours: `${time(p99)} (median ${time(p50)})`,
+    ours: `${text(times)}; a bare loop ${text(control)}`,
     goal: "≤ 1 ms",
-    met: p99 <= 1e-3,
+    met: quantile(times.slice(500), 0.99) <= 1e-3,
   }];
 }
 

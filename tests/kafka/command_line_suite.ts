@@ -77,3 +77,12 @@ Deno.test("hexrot says in one line why it cannot use Kafka", async () => {
     assertStringIncludes(lines[0], fault);
   }
 });
+
+Deno.test("hexrot console serves its page, and the commands of a CSC on Kafka", async () => {
+  const env = cluster().variables();
+  await using _ = await whenReady(hexrot(["csc", "1", "--simulate", "--json"], { env }));
+  await using console = await whenReady(hexrot(["console", "--port", "0", "--json"], { env }));
+  assertStringIncludes(await (await fetch(console.url)).text(), "Hexrot");
+  const move = ["command", "1", "--url", console.url, "-e", "--wait", "move", "z=100"];
+  assertStringIncludes(await assertSucceeds(hexrot(move)), "inPosition=true");
+});

@@ -139,6 +139,22 @@ Deno.test("SIGINT or SIGTERM during a move stops the hexapod, and leaves its con
   }));
 });
 
+Deno.test("a CSC whose gateway dies during a move stops the hexapod, and says why it ends", async () => {
+  await using mock = new Recorder({ index: 1 });
+  await using gateway = await startMock(["--controllers-only"]);
+  await using dir = await tempConfig({
+    "_init.yaml": EXAMPLE_INIT.replace("5560", String(mock.port)),
+  });
+  await using csc = await whenReady(
+    hexrot(["csc", "1", "--configdir", dir.path, "--site", "", "--url", gateway.url, "--json"]),
+  );
+  assertEquals((await command(gateway.url, "1 -e move z=13000")).code, 0);
+  gateway.child.kill("SIGKILL");
+  assertEquals(await csc.done, 1);
+  assertMatch(csc.stderr.at(-1)!, /^Lost the gateway/);
+  assertEquals(mock.names.slice(-4), ["MOVE", "STOP", "STANDBY", "DRIVES_OFF"]);
+});
+
 Deno.test("a wait that is interrupted does not pass for an arrival", async () => {
   await using mock = await startMock(["--speed", "3"]);
   await using waiting = hexrot(["command", "1", "--url", mock.url, "-e", "--wait", "move z=13000"]);

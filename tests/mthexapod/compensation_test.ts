@@ -142,6 +142,15 @@ test("turning compensation off moves nothing", async (rig) => {
   assertEquals(rig.evt.inPosition.get()!.inPosition, true);
 });
 
+test("turning it off just before a correction starts leaves the hexapod in position", async (rig) => {
+  await compensate(rig);
+  rig.mock.intercept = () => rig.cmd.setCompensationMode.start({ enable: false });
+  await rig.sim.point.start({ elevation: 80 });
+  await rig.clock.sleep(12);
+  assertEquals([rig.mock.names, rig.evt.inPosition.get()!.inPosition], [["POSITION_SET"], true]);
+  assertAt(rig.evt.compensatedPosition.get()!, { z: 100 });
+});
+
 test("stop ends corrections until the next move", async (rig) => {
   await compensate(rig);
   await rig.sim.filter.start({ name: "u_24" });

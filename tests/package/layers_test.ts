@@ -54,3 +54,19 @@ Deno.test("importing an export starts nothing, and needs no permission", async (
 Deno.test("the version that the CSC reports is the package's", () => {
   assertEquals(VERSION, manifest.version);
 });
+
+Deno.test("a signal listener cancels Deno's exit, so a running CSC installs none", async () => {
+  const script = (extra: string) => `
+    import { HexapodCsc } from ${JSON.stringify(`file://${ROOT}mthexapod/mod.ts`)};
+    await new HexapodCsc({ index: 1, simulationMode: 1 }).startTask;
+    ${extra}
+    console.log("ready");`;
+  const listener = `Deno.addSignalListener("SIGTERM", () => setTimeout(() => Deno.exit(7)));`;
+  for (const [extra, status] of [["", 143], [listener, 7]] as const) {
+    const args = ["run", "--quiet", "--config", `${ROOT}deno.json`, "-"];
+    await using process = new Process(Deno.execPath(), args, { input: script(extra) });
+    await process.line(/ready/);
+    process.child.kill("SIGTERM");
+    assertEquals(await process.done, status);
+  }
+});
