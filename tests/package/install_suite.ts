@@ -83,7 +83,7 @@ Deno.test("the simulator runs when imported from a server, and each layer loads 
   await copyStd(dir.path);
   const config = { imports: manifest.imports, links: ["std/*"], lock: false };
   await Deno.writeTextFile(`${dir.path}/deno.json`, JSON.stringify(config));
-  const run = ["run", "--quiet", `--allow-import=${host},jsr.io:443`];
+  const run = ["run", "--quiet", "--config=deno.json", `--allow-import=${host},jsr.io:443`];
   const layers = ["tcpip", "csc", "hexrotcomm", "mthexapod"];
   for (const [level, layer] of layers.entries()) {
     requested.length = 0;

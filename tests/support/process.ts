@@ -2,8 +2,8 @@ import { TextLineStream } from "@std/streams/text-line-stream";
 
 export const ROOT = decodeURIComponent(new URL("../..", import.meta.url).pathname);
 
-/** Variables that would send a child to some other bus or configuration. */
-const FOREIGN = /^(LSST_|HEXROT_|TS_CONFIG_)/;
+/** Variables that would send a child to some other bus, configuration or folder. */
+const FOREIGN = /^(LSST_|HEXROT_|TS_CONFIG_|INIT_CWD$)/;
 
 export interface ProcessOptions {
   env?: Record<string, string>;
