@@ -1,6 +1,7 @@
 import { AbortError, ExpectedError, readEnv, type WaitOptions } from "../tcpip/mod.ts";
 import { type BareCommand, type CommandOf, MTHexapod, State } from "../csc/mod.ts";
 import { BaseCsc, ErrorCode, type MoogCscOptions } from "../hexrotcomm/mod.ts";
+import { MOVE_COMMANDS } from "./arrival.ts";
 import { CONFIG_SCHEMA, type HexapodsConfig } from "./config_schema.ts";
 import { CameraWatch } from "./control/camera_watch.ts";
 import { InputSources } from "./control/compensation_inputs.ts";
@@ -37,12 +38,6 @@ export interface HexapodCscOptions extends MoogCscOptions {
 
 /** Seconds that a sender is told to allow for braking and waking, beyond its own time-out. */
 const BRAKING_TIME = 15;
-
-/** Kafka keeps no order between topics. Only one sender's time stamps can be compared. */
-function sentBefore(a: BareCommand, b: BareCommand): boolean {
-  return a.private_identity === b.private_identity && a.private_origin === b.private_origin &&
-    a.private_sndStamp < b.private_sndStamp;
-}
 
 /**
  * The CSC of a hexapod. It checks commands and hands them to its parts: `motion` owns moves and
@@ -105,9 +100,8 @@ export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, 
     this.corrections = new CompensationLoop(this, this);
     this.idle = new IdleWatch(this, this.motion);
     // Taken as they come: a move that waited in a queue could start after a later `stop`.
-    const { move, moveInSteps, offset, offsetInSteps, stop } = this.cmd;
-    for (const topic of [move, moveInSteps, offset, offsetInSteps, stop]) {
-      topic.allowMultipleCallbacks = true;
+    for (const name of [...MOVE_COMMANDS, "setCompensationMode", "stop"] as const) {
+      this.cmd[name].allowMultipleCallbacks = true;
     }
   }
 
@@ -196,10 +190,11 @@ export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, 
   }
 
   /** Turns compensation on, which starts a move, or off, which moves nothing. */
-  doSetCompensationMode({ enable }: HexapodCommand<"setCompensationMode">): void {
+  doSetCompensationMode(data: HexapodCommand<"setCompensationMode">): void {
     this.assertEnabled();
-    if (enable) this.corrections.turnOn();
-    else this.corrections.turnOff();
+    if (!data.enable) return this.corrections.turnOff();
+    this.#assertNotOvertaken(data);
+    this.corrections.turnOn();
   }
 
   /** Sets the struts' acceleration. */
@@ -298,17 +293,27 @@ export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, 
     return describeFaults(telemetry);
   }
 
+  /** Kafka keeps no order between topics. Only one sender's time stamps can be compared. */
+  #assertNotOvertaken(command: BareCommand): void {
+    const stop = this.#lastStop;
+    const sameSender = stop?.private_identity === command.private_identity &&
+      stop.private_origin === command.private_origin;
+    if (sameSender && command.private_sndStamp < stop.private_sndStamp) {
+      throw new AbortError("It was stopped");
+    }
+  }
+
   #release(): void {
     this.motion.reset();
     this.corrections.turnOff();
   }
 
   async #move(
-    name: "move" | "moveInSteps" | "offset" | "offsetInSteps",
+    name: typeof MOVE_COMMANDS[number],
     data: HexapodCommand<"move"> & Partial<HexapodCommand<"moveInSteps">>,
   ): Promise<void> {
     this.assertEnabled();
-    if (this.#lastStop && sentBefore(data, this.#lastStop)) throw new AbortError("It was stopped");
+    this.#assertNotOvertaken(data);
     const { stepSizeXY, stepSizeZ, stepSizeUV, stepSizeW, sync } = data;
     const stepSizes: StepSizes = data.overwriteStepSizeFromConfig
       ? this.settings.stepSizes

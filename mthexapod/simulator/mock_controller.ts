@@ -1,4 +1,4 @@
-import { didYouMean, ExpectedError, seededRandom } from "../../tcpip/mod.ts";
+import { ConnectionError, didYouMean, ExpectedError, seededRandom } from "../../tcpip/mod.ts";
 import {
   ApplicationStatus,
   BaseMockController,
@@ -111,7 +111,10 @@ export class MockMTHexapodController extends BaseMockController<Config, Telemetr
     if (kind === "garbage") {
       const length = 1 + Math.floor(this.#random() * 1000);
       const junk = Uint8Array.from({ length }, (_, i) => i === 0 ? 0xff : this.#random() * 256);
-      return this.connected ? await this.write(junk) : undefined;
+      return await this.write(junk).catch((error) => {
+        // With no client there is nobody to send it to.
+        if (!(error instanceof ConnectionError)) throw error;
+      });
     }
     this.#causes.add(kind);
     if (kind === "silence") this.silent = true;

@@ -151,6 +151,13 @@ test("turning it off just before a correction starts leaves the hexapod in posit
   assertAt(rig.evt.compensatedPosition.get()!, { z: 100 });
 });
 
+test("turning it on twice just before a stop starts no move after that", async (rig) => {
+  await rig.sim.point.start({ elevation: 50 });
+  const turnOn = () => rig.cmd.setCompensationMode.start({ enable: true });
+  await Promise.all([turnOn(), turnOn(), rig.cmd.stop.start()]);
+  await assertStill(rig);
+});
+
 test("stop ends corrections until the next move", async (rig) => {
   await compensate(rig);
   await rig.sim.filter.start({ name: "u_24" });
