@@ -56,6 +56,11 @@ export abstract class BaseCsc<
       (this.client.telemetry.applicationStatus & ApplicationStatus.DDS_COMMAND_SOURCE) !== 0;
   }
 
+  /** Whether the controller is connected and ENABLED, with its drives on. */
+  get controllerReady(): boolean {
+    return this.connected && this.#power.ready;
+  }
+
   /** Throws an `ExpectedError` unless the controller is connected and takes our commands. */
   assertCommandable(): void {
     this.assertConnected();
@@ -87,7 +92,7 @@ export abstract class BaseCsc<
     await this.#power.waitState(state, signal, maxTelemetry);
   }
 
-  /** Enables the controller unless it is already, after clearing its error if it has one. */
+  /** Enables the controller unless it is ready, after clearing its error if it has one. */
   async enableController(): Promise<void> {
     this.assertCommandable();
     try {
@@ -135,9 +140,14 @@ export abstract class BaseCsc<
     this.#events.connected.publish({ connected: false });
   }
 
-  /** Connects. */
+  /** Connects, and ends any motion that was left running, as by a lost link. */
   override async endStart(): Promise<void> {
     await this.connect();
+    const { state, enabledSubstate } = this.client.telemetry;
+    if (!this.commandable || state !== ControllerState.ENABLED) return;
+    if (enabledSubstate === EnabledSubstate.STATIONARY) return;
+    this.log.warning("Stopping the device, which was found moving");
+    await this.#bringToRest();
   }
 
   /** Enables the controller. */

@@ -32,33 +32,47 @@ export class Power<C extends StructView, T extends MoogTelemetry> {
     this.#log = log;
   }
 
+  /** Whether the controller is ENABLED and does not report its drives off, which it can be. */
+  get ready(): boolean {
+    const { telemetry, config } = this.#link.client;
+    const drivesOff = "drivesEnabled" in config && !config.drivesEnabled;
+    return telemetry.state === ControllerState.ENABLED && !drivesOff;
+  }
+
   /** Clears an error, switches the drives on and enables. A failure leaves the drives off. */
   async enable(signal: AbortSignal): Promise<void> {
     const { state } = this.#link.client.telemetry;
-    if (state === ControllerState.ENABLED) return;
+    if (this.ready) return;
     if (state === ControllerState.FAULT) {
       await this.#send(this.#codes.SET_STATE, SetStateParam.CLEAR_ERROR, signal);
       await this.waitState(ControllerState.STANDBY, signal, CLEAR_FRAMES);
     }
+    let asked = false;
     try {
       await this.#send(this.#codes.ENABLE_DRIVES, 1, signal);
       await this.#clock.sleep(DRIVE_PAUSE, { signal });
+      if (this.#link.client.telemetry.state === ControllerState.ENABLED) return;
+      asked = true;
       await this.#send(this.#codes.SET_STATE, SetStateParam.ENABLE, signal);
       await this.waitState(ControllerState.ENABLED, signal);
     } catch (error) {
-      if (!signal.aborted) await this.standby(signal, { pause: false });
+      // It may have obeyed although no frame shows that yet.
+      if (!signal.aborted) await this.standby(signal, { pause: false, always: asked });
       throw error;
     }
   }
 
   /** Puts the controller to standby and switches the drives off. Failures are only warnings. */
-  async standby(signal: AbortSignal, { pause }: { pause: boolean }): Promise<void> {
+  async standby(
+    signal: AbortSignal,
+    { pause, always }: { pause: boolean; always?: boolean },
+  ): Promise<void> {
     const attempt = (what: string, code: number, param: number): Promise<unknown> =>
       this.#send(code, param, signal).catch((error) => {
         signal.throwIfAborted();
         this.#log.warning(`Cannot ${what}`, error);
       });
-    if (this.#link.client.telemetry.state === ControllerState.ENABLED) {
+    if (always || this.#link.client.telemetry.state === ControllerState.ENABLED) {
       await attempt("put the controller to standby", this.#codes.SET_STATE, SetStateParam.STANDBY);
     }
     await attempt("switch the drives off", this.#codes.ENABLE_DRIVES, 0);

@@ -49,9 +49,22 @@ rigTest("each state command sends the controller its sequence", async (rig) => {
 
 rigTest("a controller that is enabled already is left as it is", async (rig) => {
   rig.mock.setState(ControllerState.ENABLED);
+  rig.mock.config.drivesEnabled = true;
   await rig.to(State.ENABLED);
   assertEquals(rig.mock.names, []);
 }, { state: State.STANDBY });
+
+rigTest("a controller that is enabled with its drives off gets them switched on", async (rig) => {
+  rig.mock.setState(ControllerState.ENABLED);
+  await rig.to(State.ENABLED);
+  assertEquals(rig.mock.names, ["DRIVES_ON"]);
+}, { state: State.STANDBY });
+
+rigTest("a failed enable sends STANDBY, since the controller may yet obey", async (rig) => {
+  rig.mock.intercept = (name) => name === "ENABLE";
+  await assertFails(rig.cmd.enable.start(), "not ENABLED");
+  assertEquals(rig.mock.names, ["DRIVES_ON", "ENABLE", "STANDBY", "DRIVES_OFF"]);
+}, { state: State.DISABLED });
 
 rigTest("a controller that does not enable fails the command, with its drives off", async (rig) => {
   rig.mock.intercept = (name) => name === "ENABLE";
@@ -167,6 +180,20 @@ rigTest("a lost link is error 2, and fails the pending command at once", async (
   rig.mock.intercept = undefined;
   await rig.to(State.ENABLED);
   await rig.move({ z: 100 });
+});
+
+rigTest("start stops a hexapod that a lost link left moving", async (rig) => {
+  await rig.cmd.configureVelocity.start({ xy: 1, z: 1, uv: 0.01, w: 0.01 });
+  await rig.cmd.move.start({ z: 9000 });
+  await rig.mock.injectFault("disconnect");
+  await rig.faults(2, "Lost the connection");
+  assert(rig.mock.moving);
+  await rig.to(State.DISABLED);
+  assertEquals([rig.mock.moving, rig.mock.names.slice(3)], [false, [
+    "STOP",
+    "STANDBY",
+    "DRIVES_OFF",
+  ]]);
 });
 
 for (const strict of [false, true]) {
