@@ -1,10 +1,11 @@
 import { isAbort, messageOf, type WaitOptions } from "../../tcpip/mod.ts";
 import { ErrorCode, SETTLE_FRAMES } from "../../hexrotcomm/mod.ts";
+import type { Position } from "../maths/position.ts";
 import type { CameraWatch } from "./camera_watch.ts";
 import type { Compensator } from "./compensator.ts";
 import type { Drive } from "./drive.ts";
 import type { Host } from "./host.ts";
-import type { Motion } from "./motion.ts";
+import type { Motion, MoveRequest } from "./motion.ts";
 
 /** The parts that a {@link CompensationLoop} works with. */
 export interface LoopParts {
@@ -41,29 +42,29 @@ export class CompensationLoop {
 
   /**
    * Turns the mode on and moves to the compensated position, or leaves that for after an exposure.
+   * If it is on already, nothing moves.
    *
    * @throws {ExpectedError} If that position is not valid. The mode then stays as it was.
    */
   turnOn(): void {
     const { motion, compensator } = this.#parts;
-    const wasOn = compensator.enabled;
-    if (wasOn && !motion.stopped) return;
+    if (compensator.enabled) {
+      if (motion.stopped) this.#csc.log.warning("Compensation is on, but waits for a move");
+      return;
+    }
     compensator.enabled = true;
     try {
       const position = motion.target;
       const { compensation } = compensator.computeCompensation(position);
       this.#owed = this.held || !compensation;
-      // Such a move is the operator's, and not a correction: turning the mode off leaves it be.
       if (this.held) motion.aim(position);
-      else {this.#supervise(
-          motion.move({ position, sync: true, stepSizes: this.#csc.settings.stepSizes }),
-        );}
+      // A move that is under way gets the compensated target, and keeps its steps.
+      else this.#supervise(motion.move(motion.running ?? this.#correction(position)));
     } catch (error) {
-      compensator.enabled = wasOn;
+      compensator.enabled = false;
       throw error;
     }
     this.#csc.evt.compensationMode.publish({ enabled: true });
-    if (wasOn) return;
     this.#lastCause = {};
     this.#running = new AbortController();
     this.#supervise(this.compensationLoop({ signal: this.#running.signal }));
@@ -109,7 +110,7 @@ export class CompensationLoop {
 
   async #correct(): Promise<void> {
     const { motion, compensator, drive, camera } = this.#parts;
-    const { settings, log } = this.#csc;
+    const { log } = this.#csc;
     if (motion.busy || motion.stopped || this.held) return;
     const position = motion.target;
     const { compensated, compensation } = compensator.computeCompensation(position);
@@ -123,8 +124,12 @@ export class CompensationLoop {
     log.info(`Correcting by ${compensated.subtract(drive.measured)}, for ${why}`);
     this.#lastCause = cause;
     this.#owed = false;
-    const wanted = (): boolean =>
-      compensator.enabled && !this.held && compensator.getCompensationInputs() !== undefined;
-    await motion.move({ position, sync: true, stepSizes: settings.stepSizes, wanted });
+    const hasInputs = (): boolean => compensator.getCompensationInputs() !== undefined;
+    await motion.move(this.#correction(position, hasInputs));
+  }
+
+  #correction(position: Position, possible: () => boolean = () => true): MoveRequest {
+    const wanted = (): boolean => this.#parts.compensator.enabled && !this.held && possible();
+    return { position, sync: true, stepSizes: this.#csc.settings.stepSizes, wanted };
   }
 }

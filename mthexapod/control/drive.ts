@@ -49,6 +49,8 @@ function isStationary({ enabledSubstate }: Telemetry): boolean {
  */
 export class Drive {
   readonly #csc: Host;
+  /** Whether a STOP has been sent, and the end of the braking not seen. */
+  #braking = false;
 
   /** Acts through the connection that `csc` has at the time. */
   constructor(csc: Host) {
@@ -129,8 +131,16 @@ export class Drive {
     const { client } = link;
     // The controller ignores a STOP that comes too soon after a move.
     await link.waitNTelemetry(SETTLE_FRAMES, { signal });
+    this.#braking &&= client.telemetry.state === ControllerState.ENABLED;
     if (client.telemetry.state !== ControllerState.ENABLED) return;
-    if (isStationary(client.telemetry) && !client.commandInFlight) return;
+    if (this.#braking) {
+      // While it brakes, the controller can show a stationary frame and then move on.
+      const known = (frame: Telemetry, count: number): boolean =>
+        !isStationary(frame) || count >= SETTLE_FRAMES;
+      this.#braking = !isStationary(await link.waitForFrame(known, { signal }));
+    }
+    if (!this.#braking && isStationary(client.telemetry) && !client.commandInFlight) return;
+    this.#braking = true;
     const { maxVelocityStrut, accelerationStrut } = client.config;
     const braking = accelerationStrut > 0 ? 2 * maxVelocityStrut / accelerationStrut : 0;
     const checkTime = this.#deadline(Math.max(MAX_STOP_TIME, braking), "stop");
@@ -148,6 +158,7 @@ export class Drive {
         return still >= SETTLE_FRAMES || checkTime() || ignored >= STOP_RETRY_FRAMES;
       }, { signal });
     }
+    this.#braking = false;
   }
 
   /** Waits for `count` stationary frames in a row. */

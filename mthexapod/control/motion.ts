@@ -8,7 +8,7 @@ import {
   orAbort,
 } from "../../tcpip/mod.ts";
 import { ControllerState, EnabledSubstate, ErrorCode } from "../../hexrotcomm/mod.ts";
-import type { CommandCode } from "../enums.ts";
+import { CommandCode } from "../enums.ts";
 import type { CompensationInputs } from "../maths/compensation.ts";
 import { Position } from "../maths/position.ts";
 import type { StepSizes } from "../maths/steps.ts";
@@ -59,10 +59,11 @@ export class Motion {
   readonly #drive: Drive;
   readonly #compensator: Compensating;
   readonly #turns = new Lock();
-  #move: AbortController | undefined;
+  #move: { request: MoveRequest; control: AbortController } | undefined;
   #target: Position | undefined;
   /** The last target that the controller accepted a step towards. */
   #accepted: CompensationInfo | undefined;
+  /** A move leaves these two alone until it has an effect, so that a refusal changes neither. */
   #arrived = false;
   #stopped = false;
   #lastActive = 0;
@@ -81,14 +82,19 @@ export class Motion {
 
   /** Whether the hexapod rests on its last target, with no correction due. */
   get inPosition(): boolean {
-    if (!this.#arrived) return false;
+    if (this.#move || !this.#arrived) return false;
     const { uncompensated, compensated } = this.#accepted!;
-    return this.#stopped || !this.#compensator.isDue(uncompensated, compensated);
+    return !this.#compensator.isDue(uncompensated, compensated);
   }
 
-  /** Whether a `stop` has come since the last move. Compensation then waits. */
+  /** Whether compensation waits for the next move, as it does after a `stop`. */
   get stopped(): boolean {
-    return this.#stopped;
+    return this.#stopped && !this.#move;
+  }
+
+  /** The move that is under way, if any. */
+  get running(): MoveRequest | undefined {
+    return this.#move?.request;
   }
 
   /** Whether any task is commanding the controller. */
@@ -111,32 +117,24 @@ export class Motion {
     const { compensated } = this.#compensator.computeCompensation(request.position);
     checkRoute(this.#drive, compensated, request.stepSizes ?? {});
     this.#abortMove("A newer move replaced it");
-    const move = this.#move = new AbortController();
-    const wasArrived = this.#arrived;
-    this.#arrived = false;
-    this.aim(request.position);
+    this.#move = { request, control: new AbortController() };
+    const { signal } = this.#move.control;
+    this.#setTarget(request.position);
     const started = deferred();
-    const run = (): Promise<void> => this.#run(request, move.signal, started.resolve, wasArrived);
-    this.#turn(run, move.signal).catch((error) => {
-      if (this.#move === move) this.#move = undefined;
-      started.reject(error);
-    });
+    this.#turn(() => this.#run(request, signal, started.resolve), signal).catch(started.reject);
     return started.promise;
   }
 
   /** Sets the target without moving, for the compensation loop to go to when it may. */
   aim(position: Position): void {
-    this.#target = position;
     this.#stopped = false;
-    this.reportInPosition();
-    this.#csc.evt.uncompensatedPosition.publish({ ...position });
+    this.#setTarget(position);
   }
 
   /** Aborts any move and stops the hexapod. If that cannot be done, the CSC goes to FAULT. */
   async stop(): Promise<void> {
     const { enabledSignal: signal } = this.#csc;
     this.#abortMove("It was stopped");
-    this.#arrived = this.inPosition;
     this.#stopped = true;
     await this.#turn(() => this.#stopOrFault(signal), signal);
   }
@@ -150,8 +148,12 @@ export class Motion {
       await this.#wake();
       const before = this.#drive.measured;
       await this.#drive.configure(code, params, { signal });
-      // A new pivot gives the same strut lengths another position.
-      this.#arrived &&= this.#drive.measured.isNear(before, SAME_PLACE);
+      if (code !== CommandCode.SET_PIVOTPOINT) return;
+      if (this.#drive.measured.isNear(before, SAME_PLACE)) return;
+      // The old target is now another place, perhaps millimetres away, which nobody asked for.
+      this.#csc.log.warning("The new pivot changes the position: no correction until a move");
+      this.#arrived = false;
+      this.#stopped = true;
       this.reportInPosition();
     }, signal);
   }
@@ -164,7 +166,7 @@ export class Motion {
 
   /** Ends any move and forgets the target. The CSC calls this on entering and leaving ENABLED. */
   reset(): void {
-    this.#move?.abort(this.#csc.enabledSignal.reason);
+    this.#move?.control.abort(this.#csc.enabledSignal.reason);
     this.#move = undefined;
     this.#target = this.#accepted = undefined;
     this.#arrived = this.#stopped = false;
@@ -188,9 +190,18 @@ export class Motion {
     this.#csc.evt.inPosition.publish({ inPosition: this.inPosition });
   }
 
+  #setTarget(position: Position): void {
+    this.#target = position;
+    this.reportInPosition();
+    this.#csc.evt.uncompensatedPosition.publish({ ...position });
+  }
+
   #abortMove(reason: string): void {
-    this.#move?.abort(new AbortError(reason));
+    if (!this.#move) return;
+    this.#move.control.abort(new AbortError(reason));
     this.#move = undefined;
+    this.#arrived = false;
+    this.#stopped = true;
   }
 
   #turn(task: () => Promise<void>, signal: AbortSignal): Promise<void> {
@@ -209,7 +220,8 @@ export class Motion {
 
   async #wake(): Promise<void> {
     const csc = this.#csc;
-    if (csc.client.telemetry.state !== ControllerState.STANDBY) return;
+    // A controller's fault is for the operator to clear.
+    if (csc.controllerReady || csc.client.telemetry.state === ControllerState.FAULT) return;
     csc.log.info("Waking the controller");
     await csc.enableController();
   }
@@ -230,7 +242,6 @@ export class Motion {
     { position, sync, stepSizes = {}, wanted }: MoveRequest,
     signal: AbortSignal,
     onStart: () => void,
-    wasArrived: boolean,
   ): Promise<void> {
     const drive = this.#drive;
     const confirm = (): void => {
@@ -251,20 +262,22 @@ export class Motion {
         step = nextStep(drive.measured, info.compensated, stepSizes);
         const estimate = await drive.startMove(step, { sync, signal, confirm });
         this.#accepted = info;
+        this.#arrived = false;
         if (steps++ === 0) onStart();
         await drive.waitArrival(step, estimate, { signal });
       }
       signal.throwIfAborted();
       this.#move = undefined;
       this.#arrived = true;
+      this.#stopped = false;
       this.reportInPosition();
     } catch (error) {
       if (signal.aborted) throw error;
+      this.#move = undefined;
       if (isAbort(error)) {
-        // A correction that is given up before it starts leaves the hexapod as it was.
-        this.#arrived = wasArrived && steps === 0;
+        // A correction that is given up is made again, once it is wanted.
+        this.#stopped = false;
         if (this.#arrived) this.#publish(this.#accepted);
-        this.reportInPosition();
       } else if (steps > 0 || !(error instanceof ExpectedError)) {
         // Unless it was refused, the first step too may be under way although we have no answer.
         const code = wanted ? ErrorCode.COMPENSATION_FAULT : ErrorCode.CONTROLLER_FAULT;
@@ -274,6 +287,7 @@ export class Motion {
         this.#target = this.#accepted?.uncompensated;
         this.#publish(this.#accepted);
       }
+      this.reportInPosition();
       throw error;
     }
   }

@@ -1,5 +1,6 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { ConfigFiles, Controller, MTMount, MTRotator, State } from "../../csc/mod.ts";
+import { CommandError } from "../../hexrotcomm/mod.ts";
 import * as hex from "../../mthexapod/mod.ts";
 import {
   assertAt,
@@ -169,6 +170,95 @@ test("stop ends corrections until the next move", async (rig) => {
   await rig.sim.point.start({ elevation: 10 });
   await rig.arrival();
   assertAt(rig.mock.position, { z: 20 });
+});
+
+test("after a stop at rest, inPosition still tells of a correction that is due", async (rig) => {
+  await compensate(rig);
+  await rig.cmd.stop.start();
+  assertEquals(rig.evt.inPosition.get()!.inPosition, true);
+  await rig.sim.filter.start({ name: "u_24" });
+  await assertStill(rig);
+  assertEquals(rig.evt.inPosition.get()!.inPosition, false);
+});
+
+for (const ended of ["stop", "the refused move itself"]) {
+  test(`a move that the controller refuses does not resume one ended by ${ended}`, async (rig) => {
+    await compensate(rig);
+    await rig.cmd.move.start({ z: 9000 });
+    if (ended === "stop") await rig.cmd.stop.start();
+    rig.mock.intercept = (name) => {
+      if (name === "MOVE") throw new CommandError("Not today");
+    };
+    await assertFails(rig.cmd.move.start({ z: 5 }), "Not today");
+    rig.mock.intercept = undefined;
+    await assertStill(rig);
+    assertEquals(rig.evt.inPosition.get()!.inPosition, false);
+  });
+}
+
+test("corrections go on after a refused move that interrupted nothing", async (rig) => {
+  await compensate(rig);
+  rig.mock.intercept = () => Promise.reject(new CommandError("Not today"));
+  await assertFails(rig.cmd.move.start({ z: 500 }), "Not today");
+  rig.mock.intercept = undefined;
+  await rig.sim.point.start({ elevation: 60 });
+  await rig.arrival();
+  assertAt(rig.mock.position, { z: 120 });
+});
+
+test("turning it on while it is on does not resume a stopped move", async (rig) => {
+  await compensate(rig);
+  await rig.cmd.move.start({ z: 9000 });
+  await rig.cmd.stop.start();
+  await rig.cmd.setCompensationMode.start({ enable: true });
+  await assertStill(rig);
+  assertEquals(rig.log.matching(/waits for a move/).length, 1);
+});
+
+test("a move that is under way when it is turned on keeps its steps and sync", async (rig) => {
+  await rig.sim.point.start({ elevation: 50 });
+  await rig.cmd.moveInSteps.start({ z: 1000, stepSizeZ: 300, sync: false });
+  await rig.cmd.setCompensationMode.start({ enable: true });
+  await rig.arrival();
+  assertAt(rig.mock.position, { z: 1100 });
+  const zs = rig.mock.named("POSITION_SET").map(({ params }) => Math.round(params[2]));
+  assert(zs.every((z, i) => z - (zs[i - 1] ?? 0) <= 301), `${zs}`);
+  assertEquals(rig.mock.named("MOVE").map(({ params }) => params[1]), zs.map(() => 0));
+});
+
+test("the move of turning it on waits for the shutter, and ends with the mode", async (rig) => {
+  await rig.sim.filter.start({ name: "u_24" });
+  await rig.sim.point.start({ elevation: 50 });
+  await rig.cmd.setCompensationMode.start({ enable: true });
+  await rig.underWay();
+  await rig.sim.shutter.start({ open: true });
+  await assertStill(rig);
+  assertAt(rig.mock.position, { z: 1000 });
+  await rig.sim.shutter.start({ open: false });
+  await rig.arrival();
+  assertAt(rig.mock.position, { z: 2896 });
+
+  await rig.cmd.setCompensationMode.start({ enable: false });
+  await rig.move({});
+  await rig.cmd.setCompensationMode.start({ enable: true });
+  await rig.underWay();
+  await rig.cmd.setCompensationMode.start({ enable: false });
+  await assertStill(rig);
+  assertAt(rig.mock.position, { z: 1000 }, 2);
+}, { step_size_z: 1000 });
+
+test("a new pivot that changes the position starts no correction", async (rig) => {
+  await compensate(rig);
+  await rig.cmd.setPivot.start({ z: -1e6 });
+  assertEquals(rig.evt.inPosition.get()!.inPosition, true);
+  await rig.move({ u: 0.1 });
+  await rig.cmd.setPivot.start({ z: -2e6 });
+  await assertStill(rig);
+  assertEquals(rig.log.matching(/new pivot/).length, 1);
+  await rig.move({});
+  await rig.sim.point.start({ elevation: 60 });
+  await rig.arrival();
+  assertAt(rig.mock.position, { z: 120 });
 });
 
 test("no correction is made until the shutter is closed", async (rig) => {

@@ -165,6 +165,23 @@ rigTest("stopped means four stationary frames in a row", async (rig) => {
   assertEquals(substates.slice(-5), [M, S, S, S, S]);
 });
 
+rigTest("a stop that takes over a braking is not deceived by one stationary frame", async (rig) => {
+  await rig.cmd.configureAcceleration.start({ acceleration: 100 });
+  await rig.cmd.move.start({ z: 9000 });
+  await until(rig.remote.tel.application, (m) => m.position[2] > 1500);
+  const replaced = assertAborted(rig.cmd.move.start({}));
+  const { STATIONARY, CONTROLLED_STOPPING } = EnabledSubstate;
+  let frames = 0;
+  rig.mock.tamper = (telemetry) => {
+    if (rig.mock.named("STOP").length === 0 || !rig.mock.moving) return;
+    telemetry.enabledSubstate = [10, 11].includes(++frames) ? STATIONARY : CONTROLLED_STOPPING;
+  };
+  await until(rig.evt.controllerState, (m) => m.enabledSubstate === STATIONARY);
+  await rig.cmd.stop.start();
+  assertEquals(rig.mock.moving, false);
+  await replaced;
+});
+
 rigTest("inPosition turns false before the ack, and true only when this move ends", async (rig) => {
   await rig.move({ z: 10 });
   rig.mock.tamper = () => rig.mock.setStatus(ApplicationStatus.MOVE_COMPLETE, true);
@@ -216,6 +233,7 @@ rigTest(
       State.ENABLED,
       10,
     ]);
+    assertEquals(rig.evt.inPosition.get()!.inPosition, true);
     rig.mock.intercept = undefined;
     await rig.move({ z: 1 }, { relative: true });
     assertAt(rig.mock.position, { z: 11 });
@@ -339,6 +357,15 @@ rigTest("an idle controller goes to standby, and a move wakes it", async (rig) =
   await until(rig.evt.configuration, (m) => !m.drivesEnabled);
   await rig.cmd.configureAcceleration.start({ acceleration: 100 });
   assertEquals(rig.mock.names.slice(8), [...cycle, "CONFIG_ACCEL"]);
+}, { config: { no_movement_idle_time: 20 } });
+
+rigTest("a move switches the drives on again after a standby that was refused", async (rig) => {
+  rig.mock.intercept = (name) => {
+    if (name === "STANDBY") throw new CommandError("Not today");
+  };
+  await until(rig.evt.configuration, (m) => !m.drivesEnabled);
+  await rig.move({ z: 20 });
+  assertEquals(rig.mock.names, ["STANDBY", "DRIVES_OFF", "DRIVES_ON", "POSITION_SET", "MOVE"]);
 }, { config: { no_movement_idle_time: 20 } });
 
 rigTest("after disable and enable, an offset starts from the measured position", async (rig) => {
