@@ -7,9 +7,10 @@ import {
   MTHexapod,
   type RemoteCommand,
   SalRetCode,
+  State,
   type TopicInfo,
 } from "../csc/mod.ts";
-import { MOVE_COMMANDS, waitForArrival } from "./arrival.ts";
+import { MOVE_COMMANDS, MoveInterruptedError, waitForArrival } from "./arrival.ts";
 
 /** The least change worth a line: of a length in µm, and of an angle in degrees. */
 const VISIBLE = { length: 1, angle: 1e-5 };
@@ -27,11 +28,25 @@ function pose(values: unknown): string {
 export class HexapodCommander extends CscCommander<typeof MTHexapod> {
   /** The arrival of the last move that this commander started, until `wait` has taken it. */
   #arrival: Promise<void> | undefined;
+  /** Whether it has seen a `stop` end, and nothing since that moves the hexapod. */
+  #stopped = false;
 
   /** Starts to read the hexapod's messages. */
   constructor(options: Omit<CscCommanderOptions<typeof MTHexapod>, "component">) {
     super({ ...options, component: MTHexapod });
     this.extraHelp.wait = "Wait until the hexapod is in position";
+    const { evt, cmd, ackcmd } = this.remote;
+    ackcmd!.subscribe(({ ack, cmdtype }) => {
+      if (ack === SalRetCode.CMD_COMPLETE && cmdtype === cmd.stop.info.cmdtype) {
+        this.#stopped = true;
+      }
+      const isMove = MOVE_COMMANDS.some((name) => cmdtype === cmd[name].info.cmdtype);
+      if (isMove && ack === SalRetCode.CMD_COMPLETE) this.#stopped = false;
+    });
+    // Turning compensation on starts a move, which is then the last.
+    evt.compensationMode.subscribe(({ enabled }) => {
+      if (enabled) [this.#arrival, this.#stopped] = [undefined, false];
+    });
   }
 
   /** Waits for the end of the last move, whoever commanded it. */
@@ -40,8 +55,16 @@ export class HexapodCommander extends CscCommander<typeof MTHexapod> {
     const own = this.#arrival;
     this.#arrival = undefined;
     await own;
-    if (!own && Number.isNaN(this.remote.evt.uncompensatedPosition.get()?.x)) {
-      throw new ExpectedError("Cannot wait: no move has been commanded");
+    const { evt, salInfo } = this.remote;
+    if (
+      evt.summaryState.get()?.summaryState === State.ENABLED && !evt.inPosition.get()?.inPosition
+    ) {
+      if (Number.isNaN(evt.uncompensatedPosition.get()?.x)) {
+        throw new ExpectedError("Cannot wait: no move has been commanded");
+      }
+      if (this.#stopped) {
+        throw new MoveInterruptedError(`${salInfo.nameIndex} will not arrive: it was stopped`);
+      }
     }
     // Since its own move ended, a correction may have come due.
     await waitForArrival(this.remote);

@@ -155,6 +155,20 @@ Deno.test("a CSC whose gateway dies during a move stops the hexapod, and says wh
   assertEquals(mock.names.slice(-4), ["MOVE", "STOP", "STANDBY", "DRIVES_OFF"]);
 });
 
+Deno.test("wait fails at once if no arrival is to come, and forgets an old failure", async () => {
+  await using mock = await startMock(FAST);
+  await command(mock.url, "1 -e", "configureVelocity 100 100 0.01 0.01\nmove z=9000\n");
+  const stopped = await command(mock.url, "1 stop --wait");
+  assertEquals(stopped.code, 1);
+  assertMatch(stopped.err, /it was stopped$/);
+  const lines = "move z=9000\ndisable\nenable\nsetCompensationMode true\nwait\n" +
+    "offset z=1\nstop\noffset\nwait\nstop\nwait\noffset\ndisable\nenable\nwait\nwait\n";
+  const { outcomes, err } = await command(mock.url, "1", lines);
+  const waits = outcomes.filter(({ command }) => command === "wait");
+  assertEquals(waits.map(({ ack }) => ack === 303), [true, true, true, false, false]);
+  assertMatch(err, /no move has been commanded$/);
+});
+
 Deno.test("a wait that is interrupted does not pass for an arrival", async () => {
   await using mock = await startMock(["--speed", "3"]);
   await using waiting = hexrot(["command", "1", "--url", mock.url, "-e", "--wait", "move z=13000"]);
