@@ -32,6 +32,11 @@ export interface WaitForArrivalOptions extends TimeoutOptions {
 /** The commands that start a move. */
 export const MOVE_COMMANDS = ["move", "moveInSteps", "offset", "offsetInSteps"] as const;
 
+/** Whether an ack answers one of {@link MOVE_COMMANDS}. */
+export function answersMove({ cmd }: Remote<typeof MTHexapod>, { cmdtype }: AckCmd): boolean {
+  return MOVE_COMMANDS.some((name) => cmdtype === cmd[name].info.cmdtype);
+}
+
 /**
  * Waits until the hexapod is in position. It takes nothing from the remote's queues.
  *
@@ -58,13 +63,12 @@ export function waitForArrival(
         fail(`it is in ${State[state.summaryState]}${report ? `: ${report}` : ""}`);
       } else if (latest?.inPosition && latest.private_sndStamp >= since) resolve();
     };
-    const checkAck = ({ ack, cmdtype }: AckCmd): void => {
+    const checkAck = (answer: AckCmd): void => {
+      const { ack, cmdtype } = answer;
       if (ack !== SalRetCode.CMD_INPROGRESS && ack !== SalRetCode.CMD_COMPLETE) return;
       if (cmdtype === cmd.stop.info.cmdtype) fail("it was stopped");
       else if (cmdtype === cmd.disable.info.cmdtype) fail("it was disabled");
-      else if (after && MOVE_COMMANDS.some((name) => cmdtype === cmd[name].info.cmdtype)) {
-        fail("a newer move replaced this one");
-      }
+      else if (after && answersMove(remote, answer)) fail("a newer move replaced this one");
     };
     const stops = [
       evt.inPosition.subscribe(check),

@@ -10,7 +10,7 @@ import {
   State,
   type TopicInfo,
 } from "../csc/mod.ts";
-import { MOVE_COMMANDS, MoveInterruptedError, waitForArrival } from "./arrival.ts";
+import { answersMove, MOVE_COMMANDS, MoveInterruptedError, waitForArrival } from "./arrival.ts";
 
 /** The least change worth a line: of a length in µm, and of an angle in degrees. */
 const VISIBLE = { length: 1, angle: 1e-5 };
@@ -36,12 +36,10 @@ export class HexapodCommander extends CscCommander<typeof MTHexapod> {
     super({ ...options, component: MTHexapod });
     this.extraHelp.wait = "Wait until the hexapod is in position";
     const { evt, cmd, ackcmd } = this.remote;
-    ackcmd!.subscribe(({ ack, cmdtype }) => {
-      if (ack === SalRetCode.CMD_COMPLETE && cmdtype === cmd.stop.info.cmdtype) {
-        this.#stopped = true;
-      }
-      const isMove = MOVE_COMMANDS.some((name) => cmdtype === cmd[name].info.cmdtype);
-      if (isMove && ack === SalRetCode.CMD_COMPLETE) this.#stopped = false;
+    ackcmd!.subscribe((answer) => {
+      if (answer.ack !== SalRetCode.CMD_COMPLETE) return;
+      if (answer.cmdtype === cmd.stop.info.cmdtype) this.#stopped = true;
+      else if (answersMove(this.remote, answer)) this.#stopped = false;
     });
     // Turning compensation on starts a move, which is then the last.
     evt.compensationMode.subscribe(({ enabled }) => {

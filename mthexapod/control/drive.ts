@@ -131,8 +131,10 @@ export class Drive {
     const { client } = link;
     // The controller ignores a STOP that comes too soon after a move.
     await link.waitNTelemetry(SETTLE_FRAMES, { signal });
-    this.#braking &&= client.telemetry.state === ControllerState.ENABLED;
-    if (client.telemetry.state !== ControllerState.ENABLED) return;
+    if (client.telemetry.state !== ControllerState.ENABLED) {
+      this.#braking = false;
+      return;
+    }
     if (this.#braking) {
       // While it brakes, the controller can show a stationary frame and then move on.
       const known = (frame: Telemetry, count: number): boolean =>

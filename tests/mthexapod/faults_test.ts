@@ -60,16 +60,12 @@ rigTest("a controller that is enabled with its drives off gets them switched on"
   assertEquals(rig.mock.names, ["DRIVES_ON"]);
 }, { state: State.STANDBY });
 
-rigTest("a failed enable sends STANDBY, since the controller may yet obey", async (rig) => {
-  rig.mock.intercept = (name) => name === "ENABLE";
-  await assertFails(rig.cmd.enable.start(), "not ENABLED");
-  assertEquals(rig.mock.names, ["DRIVES_ON", "ENABLE", "STANDBY", "DRIVES_OFF"]);
-}, { state: State.DISABLED });
-
 rigTest("a controller that does not enable fails the command, with its drives off", async (rig) => {
   rig.mock.intercept = (name) => name === "ENABLE";
   await assertFails(rig.cmd.enable.start(), "STANDBY after 5 frames, and not ENABLED");
   assertEquals([rig.csc.summaryState, rig.mock.config.drivesEnabled], [State.DISABLED, false]);
+  // STANDBY too, since it may yet obey.
+  assertEquals(rig.mock.names, ["DRIVES_ON", "ENABLE", "STANDBY", "DRIVES_OFF"]);
 }, { state: State.DISABLED });
 
 rigTest("disable stops a move, refuses the next, and only warns of a refusal", async (rig) => {
