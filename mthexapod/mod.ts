@@ -25,7 +25,14 @@ export {
   EnabledSubstate,
   ErrorCode,
 } from "../hexrotcomm/mod.ts";
-export * from "./arrival.ts";
+export {
+  MOVE_COMMANDS,
+  moveAndWait,
+  type MoveAndWaitOptions,
+  MoveInterruptedError,
+  waitForArrival,
+  type WaitForArrivalOptions,
+} from "./arrival.ts";
 export * from "./config_schema.ts";
 export * from "./control/camera_watch.ts";
 export * from "./control/compensation_inputs.ts";
