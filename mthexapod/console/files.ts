@@ -1,6 +1,7 @@
 import type { StaticFile } from "../../csc/mod.ts";
 import { type ConsoleOptions, factsOf } from "./facts.ts";
-import { PAGE } from "./page.ts";
+// `deno task page` makes this from the files of `page/`, and a test fails while the two differ.
+import PAGE from "./page.json" with { type: "json" };
 
 const TYPES: Readonly<Record<string, string>> = {
   css: "text/css",

@@ -1,6 +1,7 @@
 import { assert, assertAlmostEquals, assertEquals, assertMatch } from "@std/assert";
 import { Domain, GatewayBus, MTHexapod, Remote, State } from "../../csc/mod.ts";
 import { consoleFiles } from "../../mthexapod/console/files.ts";
+import PAGE from "../../mthexapod/console/page.json" with { type: "json" };
 import { fixed, parseNumber } from "../../mthexapod/console/page/format.js";
 import { axisRanges, positionProblem, strutChanges } from "../../mthexapod/console/page/pose.js";
 import { Trace, WINDOW } from "../../mthexapod/console/page/records.js";
@@ -15,6 +16,7 @@ import {
   STATUS_BITS,
   STRUT_RANGE,
 } from "../../mthexapod/mod.ts";
+import { readPage } from "../../tools/pack_page.ts";
 import { FREE_PORTS, hexrot, Process, ROOT, startMock, whenReady } from "../support/process.ts";
 
 async function get(url: string) {
@@ -24,12 +26,17 @@ async function get(url: string) {
 
 /** Checks that a server has every file of the page, as it is on disk. */
 async function assertServesPage(url: string) {
-  const folder = `${ROOT}mthexapod/console/page`;
-  for (const { name } of await Array.fromAsync(Deno.readDir(folder))) {
+  for (const [name, text] of Object.entries(readPage())) {
     const { body } = await get(`${url}/${name === "index.html" ? "" : name}`);
-    assertEquals(body, await Deno.readTextFile(`${folder}/${name}`), `${name} differs`);
+    assertEquals(body, text, `${name} differs`);
   }
 }
+
+Deno.test("page.json holds the page's files as they are on disk", () => {
+  const [packed, onDisk]: Record<string, string>[] = [PAGE, readPage()];
+  const stale = Object.keys({ ...packed, ...onDisk }).filter((it) => packed[it] !== onDisk[it]);
+  assertEquals(stale, [], "page.json is stale: run `deno task page`");
+});
 
 Deno.test("every file that the page names is served, and every served file is named", () => {
   const files = consoleFiles();
