@@ -23,6 +23,11 @@ export interface ChannelOptions extends WaitOptions {
   onMessage(topic: TopicInfo, message: RawMessage): void;
   /** Called once if the open channel fails for good. Nothing is delivered after it. */
   onLoss(error: Error): void;
+  /**
+   * Says that nothing could be received for the last `seconds`, so that what comes next may be that
+   * old. A bus that reconnects calls it before it delivers what was held up.
+   */
+  onGap?(seconds: number): void;
 }
 
 /** One party's connection to one component's topics. */
@@ -34,12 +39,16 @@ export interface Channel {
    * @throws {Error} If the channel is closed or lost, or its queue is full.
    */
   write(topic: TopicInfo, message: Message): void;
+  /** Takes back a command that was written. Returns true only if nobody will ever receive it. */
+  withdraw?(command: Message): boolean;
   /** Stops delivery at once, and sends what is queued. It is always safe to call. */
   close(): Promise<void>;
 }
 
 /** Carries SAL messages. Nothing above this interface knows the transport. */
 export interface Bus extends AsyncDisposable {
+  /** A likely reason why nobody answers on this bus, for the error of a command with no ack. */
+  readonly silenceHint?: string;
   /** Resolves once every message written from now on, by anyone, will be delivered. */
   open(options: ChannelOptions): Promise<Channel>;
   /** Ends the bus. Channels that are still open are lost. It is always safe to call. */
