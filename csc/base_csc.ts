@@ -1,4 +1,4 @@
-import { after, ExpectedError, isAbort, Lock, waitFor } from "../tcpip/mod.ts";
+import { ExpectedError, isAbort, Lock, waitFor, wallClock } from "../tcpip/mod.ts";
 import type { ArgumentParser, Arguments } from "./cmdline/argument_parser.ts";
 import {
   type CmdLineOptions,
@@ -215,6 +215,7 @@ export class BaseCsc<C extends CscComponent = CscComponent> extends CscHooks<C> 
   /** Starts the heartbeat, and reports the simulation mode and the versions. */
   override async start(): Promise<void> {
     this.#beat();
+    this.pauses.start(this.signal);
     await this.setSimulationMode(this.#simulationMode);
     const { xmlVersion } = this.salInfo.component.definition;
     await this.#events.softwareVersions.setWrite({ cscVersion: this.#version, xmlVersion });
@@ -264,7 +265,7 @@ export class BaseCsc<C extends CscComponent = CscComponent> extends CscHooks<C> 
   async doExitControl(data: BareCommand): Promise<void> {
     await this.#transition("exitControl", data);
     // On a later turn of the event loop, when this command has been acknowledged.
-    const cancel = after(0, () => this.close());
+    const cancel = wallClock(this.clock).after(0, () => this.close());
     this.signal.addEventListener("abort", cancel);
   }
 

@@ -1,5 +1,12 @@
-import { delay } from "@std/async/delay";
-import { ExpectedError, isAbort, Lock, messageOf, readEnv } from "../tcpip/mod.ts";
+import {
+  ExpectedError,
+  isAbort,
+  Lock,
+  messageOf,
+  outside,
+  readEnv,
+  wallClock,
+} from "../tcpip/mod.ts";
 import { BaseCsc, type BaseCscOptions, type CscOptions } from "./base_csc.ts";
 import { type ArgumentParser, type Arguments, UsageError } from "./cmdline/argument_parser.ts";
 import type { ConfigurableComponent } from "./components/generics.ts";
@@ -136,7 +143,11 @@ export abstract class ConfigurableCsc<
   override async beginStart({ configurationOverride: override }: StartCommand): Promise<void> {
     await this.readConfigDir();
     const { config, files } = await this.#reading.run(
-      () => loadConfig(this.configValidator, this.#source, { site: this.site, override }),
+      () =>
+        outside(
+          this.clock,
+          loadConfig(this.configValidator, this.#source, { site: this.site, override }),
+        ),
       { signal: this.signal },
     );
     this.signal.throwIfAborted();
@@ -154,8 +165,10 @@ export abstract class ConfigurableCsc<
   readConfigDir(): Promise<void> {
     return this.#reading.run(async () => {
       const source = this.#source;
-      const overrides = (await listOverrides(source)).join(",");
-      const version = await source.version().catch((error) => this.#warnOnce(error)) ?? "";
+      const overrides = (await outside(this.clock, listOverrides(source))).join(",");
+      const version = await outside(this.clock, source.version()).catch((error) =>
+        this.#warnOnce(error)
+      ) ?? "";
       const about = { version, url: source.url, schemaVersion: this.schemaVersion };
       this.#events.configurationApplied.set(about);
       this.#events.configurationsAvailable.publish({ ...about, overrides });
@@ -167,7 +180,7 @@ export abstract class ConfigurableCsc<
     const { signal } = this;
     while (!signal.aborted) {
       try {
-        await delay(POLL_INTERVAL * 1000, { signal });
+        await wallClock(this.clock).sleep(POLL_INTERVAL, { signal });
         if (this.summaryState === State.STANDBY) await this.readConfigDir();
       } catch (error) {
         if (!isAbort(error)) this.#warnOnce(error);

@@ -1,4 +1,12 @@
-import { AbortError, type Clock, deferred, type Logger, orAbort } from "../tcpip/mod.ts";
+import {
+  AbortError,
+  type Clock,
+  deferred,
+  type Logger,
+  orAbort,
+  PauseWatch,
+  wallClock,
+} from "../tcpip/mod.ts";
 import { ackOfError } from "./ack.ts";
 import { checkHandlers, handlerNames, handlerOf } from "./command_handlers.ts";
 import type { CommandOf, Component } from "./component.ts";
@@ -17,7 +25,7 @@ export interface ControllerOptions<C extends Component> {
   component: C;
   /** The index, which an indexed component needs. */
   index?: number;
-  /** Lends its bus, clock and log, and closes the controller with itself. Default: a new one's. */
+  /** Lends its bus, clock, network and log, and closes the controller with itself. Default: a new one's. */
   domain?: Domain;
   /** Makes each method `doName` the handler of the command `name`. Default: false. */
   doCallbacks?: boolean;
@@ -53,6 +61,8 @@ export class Controller<C extends Component = Component> implements AsyncDisposa
   readonly evt: { readonly [Name in keyof C["events"]]: WriteTopic<C["events"][Name]> };
   /** The telemetry. */
   readonly tel: { readonly [Name in keyof C["telemetry"]]: WriteTopic<C["telemetry"][Name]> };
+  /** Notices pauses of this process, and warns of them. Only a CSC starts it, as it needs a timer. */
+  readonly pauses: PauseWatch;
   readonly #life = new AbortController();
   readonly #starting = new AbortController();
   readonly #started = deferred();
@@ -79,12 +89,7 @@ export class Controller<C extends Component = Component> implements AsyncDisposa
       throw new TypeError(`Cannot construct ${component.name}: it needs an index`);
     }
     const identity = nameAndIndex(component, index ?? 0);
-    this.domain = new Domain({
-      bus: domain?.bus,
-      clock: domain?.clock,
-      log: domain?.log,
-      identity,
-    });
+    this.domain = new Domain({ ...domain, identity });
     const salInfo = this.salInfo = new SalInfo({ domain: this.domain, component, index });
     if (doCallbacks) {
       const rules = { extra: [...extraCommands, "setLogLevel"], allowMissing };
@@ -93,6 +98,9 @@ export class Controller<C extends Component = Component> implements AsyncDisposa
     this.component = component;
     this.#doCallbacks = doCallbacks;
     this.log = salInfo.log;
+    this.pauses = new PauseWatch(wallClock(this.clock), (seconds) => {
+      this.log.warning(`This process was paused for about ${seconds.toFixed(0)} s`);
+    });
     this.cmd = makeTopics(salInfo, "command", (info) => {
       return writeOnly ? undefined : new ControllerCommand(salInfo, info);
     });

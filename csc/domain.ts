@@ -1,4 +1,13 @@
-import { type Clock, deferred, Logger, readEnv, systemClock } from "../tcpip/mod.ts";
+import {
+  type Clock,
+  defaultNetwork,
+  deferred,
+  Logger,
+  type Network,
+  readEnv,
+  systemClock,
+  systemRandom,
+} from "../tcpip/mod.ts";
 import type { Bus } from "./bus/bus.ts";
 import { MemoryBus } from "./bus/memory_bus.ts";
 
@@ -8,10 +17,16 @@ export interface DomainOptions {
   bus?: Bus;
   /** Default: the computer's. */
   clock?: Clock;
+  /** Where CSCs get their sockets. Default: the computer's, or in memory with a `VirtualClock`. */
+  network?: Network;
+  /** Gives numbers in [0, 1), such as `seededRandom(1)` does. Default: the computer's. */
+  random?: () => number;
   /** The parent of its members' loggers. */
   log?: Logger;
   /** The `private_identity` of its messages. Default: `user@host`. */
   identity?: string;
+  /** The `private_origin` of its messages. Default: the process id. */
+  origin?: number;
 }
 
 /** Something that a domain closes with itself. */
@@ -35,12 +50,16 @@ export class Domain implements AsyncDisposable {
   readonly bus: Bus;
   /** The clock that stamps messages and paces a CSC. */
   readonly clock: Clock;
+  /** Where its members get their sockets. */
+  readonly network: Network;
+  /** Where its members get their chance. */
+  readonly random: () => number;
   /** The parent of its members' loggers. */
   readonly log: Logger;
   /** The `private_identity` of its messages. */
   readonly identity: string;
   /** The `private_origin` of its messages: the process id. */
-  readonly origin: number = Deno.pid;
+  readonly origin: number;
   readonly #members = new Set<DomainMember>();
   readonly #done = deferred();
   #open = true;
@@ -49,6 +68,9 @@ export class Domain implements AsyncDisposable {
   constructor(options: DomainOptions = {}) {
     this.bus = options.bus ?? (defaultBus ??= new MemoryBus());
     this.clock = options.clock ?? systemClock;
+    this.network = options.network ?? defaultNetwork(this.clock);
+    this.random = options.random ?? systemRandom;
+    this.origin = options.origin ?? Deno.pid;
     this.log = options.log ?? new Logger();
     this.identity = options.identity ?? userAtHost();
   }

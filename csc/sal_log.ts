@@ -29,7 +29,7 @@ export class SalLog {
     this.#topic = topic;
     this.stop = log.addHandler((record: LogRecord): void => {
       const name = topic.salInfo.component.name + record.name.slice(log.name.length);
-      const event = { ...record, name, ...callSite(), process: Deno.pid };
+      const event = { ...record, name, ...callSite(), process: topic.salInfo.domain.origin };
       if (this.#held.push(event) > MAX_HELD) this.#held.shift();
       this.flush();
     });

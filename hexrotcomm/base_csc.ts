@@ -191,7 +191,7 @@ export abstract class BaseCsc<
     this.#resign(new AbortError("The CSC is closing"));
     const attempt = async (step: "stop" | "standby", action: (signal: AbortSignal) => unknown) => {
       if (!this.commandable) return;
-      const limit = { timeout: CLOSE_TIMEOUTS[step] };
+      const limit = { timeout: CLOSE_TIMEOUTS[step], clock: this.clock };
       await withTimeout(step, limit, (signal) => Promise.try(action, signal))
         .catch((error) => this.log.warning(`Cannot ${step} before closing`, error));
     };

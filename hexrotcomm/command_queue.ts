@@ -1,9 +1,10 @@
 import {
   AbortError,
-  after,
+  type Clock,
   LimitOverrunError,
   TimeoutError,
   type WaitOptions,
+  Watchdog,
 } from "../tcpip/mod.ts";
 import { Commander, CommandStatusCode } from "./enums.ts";
 import { CommandError } from "./errors.ts";
@@ -27,17 +28,16 @@ const MAX_WAITING = 10_000;
 /** Sends commands one at a time, and matches each status to its command. */
 export class CommandQueue {
   readonly #send: (command: Command) => Promise<void>;
-  readonly #timeout: number;
+  /** It runs on after an answer, since setting and clearing a timer costs as much as a write. */
+  readonly #watchdog: Watchdog;
   readonly #waiting: Entry[] = [];
   #inFlight: Entry | undefined;
   #counter = -1;
-  #sentAt = 0;
-  #cancelTimer: (() => void) | undefined;
 
-  /** @param timeout Seconds of wall time that a controller has to answer. */
-  constructor(send: (command: Command) => Promise<void>, timeout: number) {
+  /** @param timeout Seconds on `clock` that a controller has to answer. */
+  constructor(send: (command: Command) => Promise<void>, timeout: number, clock: Clock) {
     this.#send = send;
-    this.#timeout = timeout;
+    this.#watchdog = new Watchdog(clock, timeout, () => this.#expire(timeout));
   }
 
   /** Whether a command has been sent and not answered. */
@@ -77,8 +77,7 @@ export class CommandQueue {
   failAll(error: unknown): void {
     for (const entry of [this.#inFlight, ...this.#waiting.splice(0)]) entry?.reject(error);
     this.#inFlight = undefined;
-    this.#cancelTimer?.();
-    this.#cancelTimer = undefined;
+    this.#watchdog.stop();
   }
 
   #next(): void {
@@ -92,8 +91,7 @@ export class CommandQueue {
     entry.command.commander = Commander.CSC;
     entry.command.counter = this.#counter = (this.#counter + 1) >>> 0;
     this.#send(entry.command).catch((error) => this.#fail(entry, error));
-    this.#sentAt = performance.now();
-    this.#cancelTimer ??= after(this.#timeout, () => this.#checkDeadline());
+    this.#watchdog.restart();
   }
 
   #fail(entry: Entry, error: unknown): void {
@@ -101,16 +99,10 @@ export class CommandQueue {
     if (entry === this.#inFlight) this.#next();
   }
 
-  /** One timer serves many commands, since setting and clearing one costs as much as a write. */
-  #checkDeadline(): void {
-    this.#cancelTimer = undefined;
+  #expire(timeout: number): void {
     if (!this.#inFlight) return;
-    const left = this.#timeout - (performance.now() - this.#sentAt) / 1000;
-    if (left > 0) this.#cancelTimer = after(left, () => this.#checkDeadline());
-    else {
-      const what = `the controller to answer command 0x${this.#inFlight.command.code.toString(16)}`;
-      const error = new TimeoutError(`Timed out after ${this.#timeout} s waiting for ${what}`);
-      this.#fail(this.#inFlight, error);
-    }
+    const what = `the controller to answer command 0x${this.#inFlight.command.code.toString(16)}`;
+    const error = new TimeoutError(`Timed out after ${timeout} s waiting for ${what}`);
+    this.#fail(this.#inFlight, error);
   }
 }

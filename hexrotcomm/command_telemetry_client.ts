@@ -4,6 +4,7 @@ import {
   ConnectionError,
   deferred,
   Listeners,
+  monotonic,
   type StructType,
   type StructView,
   type TimeoutOptions,
@@ -18,7 +19,10 @@ import { Command, CommandStatus, Header } from "./structs.ts";
 /** Options of a {@link CommandTelemetryClient}. */
 export interface CommandTelemetryClientOptions<C extends StructView, T extends StructView>
   extends
-    Pick<ClientOptions<CommandTelemetryClient<C, T>>, "host" | "name" | "log" | "connectCallback"> {
+    Pick<
+      ClientOptions<CommandTelemetryClient<C, T>>,
+      "host" | "name" | "log" | "network" | "connectCallback"
+    > {
   /** The controller's port. */
   port: number;
   /** The device's configuration struct. */
@@ -44,8 +48,8 @@ export interface CommandTelemetryClientOptions<C extends StructView, T extends S
 
 /** How many frames wait for a slow `for await` loop. Beyond that it loses the oldest. */
 const MAX_BACKLOG = 1000;
-/** The least time between two warnings of junk, in ms. */
-const WARNING_INTERVAL = 1000;
+/** The least time between two warnings of junk, in seconds. */
+const WARNING_INTERVAL = 1;
 
 /**
  * The client of a Moog controller. It connects once: make a new one to connect again.
@@ -93,7 +97,11 @@ export class CommandTelemetryClient<
     this.telemetryCallback = options.telemetryCallback;
     this.#options = options;
     this.#scanner = scanner;
-    this.#commands = new CommandQueue((command) => this.writeFrom(command), commandTimeout);
+    this.#commands = new CommandQueue(
+      (command) => this.writeFrom(command),
+      commandTimeout,
+      this.network.clock,
+    );
     this.#config = configStruct.create();
     this.#telemetry = telemetryStruct.create();
     this.doneTask.then(() => this.#end());
@@ -149,7 +157,7 @@ export class CommandTelemetryClient<
 
   /** Waits for the next telemetry frame. @throws {ConnectionError} If the connection ends first. */
   nextTelemetry(options: TimeoutOptions = {}): Promise<T> {
-    return waitFor<T>("telemetry", options, (resolve, reject) => {
+    return waitFor<T>("telemetry", { clock: this.network.clock, ...options }, (resolve, reject) => {
       if (this.#ended) reject(this.#ended);
       const stops = [this.#frames.add(resolve), this.#ends.add(reject)];
       return () => stops.forEach((stop) => stop());
@@ -261,8 +269,9 @@ export class CommandTelemetryClient<
   }
 
   #warnOfJunk(data: DataView, at: number): void {
-    if (performance.now() - this.#warnedAt < WARNING_INTERVAL) return;
-    this.#warnedAt = performance.now();
+    const now = monotonic(this.network.clock);
+    if (now - this.#warnedAt < WARNING_INTERVAL) return;
+    this.#warnedAt = now;
     const header = new Uint8Array(Header.size);
     header.set(new Uint8Array(data.buffer, data.byteOffset + at).subarray(0, header.length));
     const fields = JSON.stringify(Header.decode(header));

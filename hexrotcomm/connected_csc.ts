@@ -131,7 +131,7 @@ export abstract class ConnectedCsc<
   async connect(): Promise<void> {
     await this.disconnect();
     const { signal } = this;
-    const limits = { signal, timeout: this.#options.firstFrameTimeout ?? 10 };
+    const limits = { signal, timeout: this.#options.firstFrameTimeout ?? 10, clock: this.clock };
     let code = ErrorCode.CONNECTION_LOST;
     let context = "";
     try {
@@ -187,6 +187,7 @@ export abstract class ConnectedCsc<
       telemetryStruct,
       frameTimeout,
       log: this.log,
+      network: this.#mock?.network ?? this.domain.network,
       connectTimeout: this.connectionTimeout,
       connectCallback: (client) => this.connectCallback(client),
       configCallback: (client) => this.configCallback(client),

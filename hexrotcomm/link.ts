@@ -1,11 +1,11 @@
 import {
-  after,
   Listeners,
   Lock,
   orAbort,
   type StructView,
   waitFor,
   type WaitOptions,
+  Watchdog,
 } from "../tcpip/mod.ts";
 import type { RunCommandOptions } from "./command_queue.ts";
 import {
@@ -29,24 +29,20 @@ export interface LinkOptions<C extends StructView, T extends MoogTelemetry>
 
 /** Frames after which a controller's telemetry is sure to show the effect of a command. */
 export const SETTLE_FRAMES = 4;
-/** Seconds that frames get to be read when the watchdog expires: it may be we who have stalled. */
-const GRACE = 0.05;
 
 /** A CSC's one connection to its controller: sequences of commands, and waits counted in frames. */
 export class Link<C extends StructView, T extends MoogTelemetry> {
   /** The client. */
   readonly client: CommandTelemetryClient<C, T>;
-  readonly #options: LinkOptions<C, T>;
+  readonly #watchdog: Watchdog;
   readonly #sequences = new Lock();
   readonly #frames = new Listeners<T>();
   readonly #ends = new Listeners<unknown>();
-  #sinceCommand = Infinity;
-  #lastFrameAt = 0;
-  #stopWatchdog: (() => void) | undefined;
+  #sinceCommand = 0;
+  #hasTelemetry = false;
 
   /** Starts to connect. */
   constructor(options: LinkOptions<C, T>) {
-    this.#options = options;
     this.client = new CommandTelemetryClient<C, T>({
       ...options,
       cautious: true,
@@ -54,15 +50,15 @@ export class Link<C extends StructView, T extends MoogTelemetry> {
         state in ControllerState && enabledSubstate in EnabledSubstate,
       connectCallback: (client) => {
         if (!client.connected) {
-          this.#stopWatchdog?.();
+          this.#watchdog.stop();
           this.#ends.emit(client.connectionSignal.reason);
         }
         return options.connectCallback?.(client);
       },
       telemetryCallback: (client) => {
         this.#sinceCommand++;
-        this.#lastFrameAt = performance.now();
-        this.#stopWatchdog ??= after(options.frameTimeout, () => this.#watch(false));
+        this.#hasTelemetry = true;
+        this.#watchdog.restart();
         try {
           return options.telemetryCallback?.(client);
         } finally {
@@ -70,11 +66,13 @@ export class Link<C extends StructView, T extends MoogTelemetry> {
         }
       },
     });
+    const { clock } = this.client.network;
+    this.#watchdog = new Watchdog(clock, options.frameTimeout, () => options.onSilence());
   }
 
   /** Whether any telemetry has come. */
   get hasTelemetry(): boolean {
-    return this.#stopWatchdog !== undefined;
+    return this.#hasTelemetry;
   }
 
   /**
@@ -133,11 +131,5 @@ export class Link<C extends StructView, T extends MoogTelemetry> {
     const enough = (): boolean => this.#sinceCommand >= count;
     options?.signal?.throwIfAborted();
     if (!enough()) await this.waitForFrame(enough, options);
-  }
-
-  #watch(graceGiven: boolean): void {
-    const left = this.#options.frameTimeout - (performance.now() - this.#lastFrameAt) / 1000;
-    if (left <= 0 && graceGiven) return this.#options.onSilence();
-    this.#stopWatchdog = after(left > 0 ? left : GRACE, () => this.#watch(left <= 0));
   }
 }

@@ -67,7 +67,8 @@ export class SimpleCsc
 
   /** Makes a `SimpleMockController`. */
   override makeMockController(): SimpleMockController {
-    return new SimpleMockController({ port: 0, log: this.log, clock: this.clock });
+    const { log, clock, domain: { network } } = this;
+    return new SimpleMockController({ port: 0, log, clock, network });
   }
 
   /** Moves to a position within the controller's limits. */

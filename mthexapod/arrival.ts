@@ -50,7 +50,8 @@ export function waitForArrival(
   const { evt, cmd, ackcmd, salInfo } = remote;
   // The CSC's own stamps, since topics need not keep their order among each other.
   const since = after?.private_sndStamp ?? -Infinity;
-  return waitFor<void>(`${salInfo.nameIndex} to arrive`, { timeout, signal }, (resolve, reject) => {
+  const limits = { timeout, signal, clock: salInfo.domain.clock };
+  return waitFor<void>(`${salInfo.nameIndex} to arrive`, limits, (resolve, reject) => {
     if (!evt.inPosition || !evt.summaryState || !ackcmd) {
       throw new TypeError("Cannot wait: the remote must read inPosition, summaryState and acks");
     }

@@ -268,8 +268,8 @@ export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, 
 
   /** Makes a `MockMTHexapodController` on a free port. */
   override makeMockController(): MockMTHexapodController {
-    const { salInfo: { index }, log, clock } = this;
-    return new MockMTHexapodController({ index, log, clock });
+    const { salInfo: { index }, log, clock, domain: { network } } = this;
+    return new MockMTHexapodController({ index, log, clock, network });
   }
 
   /** Publishes `configuration`. */

@@ -9,6 +9,7 @@ import {
 } from "./constants.ts";
 import { type Encoding, type TextCodec, textCodec } from "./encoding.ts";
 import { ConnectionError } from "./errors.ts";
+import { type Network, type Socket, systemNetwork } from "./network.ts";
 import { readInto, writeFrom, type WriteFromArguments } from "./streams.ts";
 import type { StructView } from "./struct/view.ts";
 import { Logger } from "./support/logger.ts";
@@ -33,6 +34,8 @@ export interface BaseClientOrServerOptions<Self = BaseClientOrServer> {
   terminator?: Uint8Array | string;
   /** The most bytes before a separator. Default: 65536. */
   limit?: number;
+  /** Where its sockets and their time-outs come from. Default: the computer's. */
+  network?: Network;
 }
 
 /** What clients and servers share: one connection at a time, its reads, writes and callback. */
@@ -45,6 +48,8 @@ export abstract class BaseClientOrServer implements AsyncDisposable {
   readonly encoding: Encoding;
   /** The `terminator` option, as bytes. */
   readonly terminator: Uint8Array;
+  /** The `network` option. */
+  readonly network: Network;
   /** Resolves once a client is connected or a server listens, and rejects if that fails. */
   readonly startTask: Promise<void>;
   /** True from a connection until we close it. If `connected` is false meanwhile, it was lost. */
@@ -75,6 +80,7 @@ export abstract class BaseClientOrServer implements AsyncDisposable {
     if (terminator.length === 0) throw new RangeError("Cannot use an empty terminator");
     this.#options = options;
     this.name = name;
+    this.network = options.network ?? systemNetwork;
     this.log = (options.log ?? new Logger()).child(new.target.name + (name ? `(${name})` : ""));
     this.encoding = encoding;
     this.#codec = textCodec(encoding);
@@ -227,15 +233,15 @@ export abstract class BaseClientOrServer implements AsyncDisposable {
   }
 
   /** Makes `socket` the connection. The caller then calls `callConnectCallback`. */
-  protected attach(socket: Deno.TcpConn): void {
+  protected attach(socket: Socket): void {
     try {
-      socket.setNoDelay(true);
-      socket.setKeepAlive(true);
+      socket.setNoDelay?.(true);
+      socket.setKeepAlive?.(true);
     } catch {
       // Some systems refuse options once the peer has gone, which the reader is about to see.
     }
     const reader = this.#reader = new ByteReader(socket, { limit: this.#options.limit });
-    this.#writer = new ByteWriter(socket);
+    this.#writer = new ByteWriter(socket, this.network);
     this.#live = new AbortController();
     this.shouldBeConnected = true;
     if ((this.#options.monitorConnectionInterval ?? DEFAULT_MONITOR_CONNECTION_INTERVAL) > 0) {

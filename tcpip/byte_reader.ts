@@ -8,6 +8,8 @@ import { deferred, waitFor, type WaitOptions } from "./support/tasks.ts";
 export interface ByteSource {
   /** Fills the start of `buffer`. Resolves to the count, or to null at the end. */
   read(buffer: Uint8Array): Promise<number | null>;
+  /** Hands over up to `most` bytes that are in memory already. It is then used in place of `read`. */
+  readChunk?(most: number): Promise<Uint8Array | null>;
 }
 
 /** Options of a {@link ByteReader}. */
@@ -32,9 +34,11 @@ interface Request {
 const CHUNK_SIZE = 65536;
 const NEWLINE = new Uint8Array([0x0a]);
 
-/** Not `conn.readable`, which closes both directions when the peer closes one. */
-function byteStream(source: ByteSource): ReadableStream<Uint8Array> {
-  return new ReadableStream({
+/** Returns a function that reads the next chunk, which is valid until the next call, or null. */
+function chunksOf(source: ByteSource): () => Promise<Uint8Array | null> {
+  if (source.readChunk) return () => source.readChunk!(CHUNK_SIZE);
+  // A stream of our own, since `conn.readable` closes both directions when the peer closes one.
+  const stream = new ReadableStream({
     type: "bytes",
     async pull(controller: ReadableByteStreamController): Promise<void> {
       const request = controller.byobRequest!;
@@ -42,7 +46,14 @@ function byteStream(source: ByteSource): ReadableStream<Uint8Array> {
       if (!count) controller.close();
       request.respond(count ?? 0);
     },
-  });
+  }).getReader({ mode: "byob" });
+  let memory = new ArrayBuffer(CHUNK_SIZE);
+  return async () => {
+    const { value, done } = await stream.read(new Uint8Array(memory));
+    if (done) return null;
+    memory = value.buffer;
+    return value;
+  };
 }
 
 function checkCount(count: number): void {
@@ -72,7 +83,7 @@ export class ByteReader {
   /** Starts to read from `source`, which the caller closes. */
   constructor(source: ByteSource, { limit = DEFAULT_LIMIT }: ByteReaderOptions = {}) {
     this.limit = limit;
-    this.doneTask = this.#pump(byteStream(source).getReader({ mode: "byob" }));
+    this.doneTask = this.#pump(chunksOf(source));
   }
 
   /** Whether no more can be read: after `close`, a reset, or EOF with nothing left unread. */
@@ -254,15 +265,13 @@ export class ByteReader {
     this.#serve();
   }
 
-  async #pump(stream: ReadableStreamBYOBReader): Promise<void> {
-    let memory = new ArrayBuffer(CHUNK_SIZE);
+  async #pump(nextChunk: () => Promise<Uint8Array | null>): Promise<void> {
     try {
       while (!this.#error && !this.#eof) {
-        const { value, done } = await stream.read(new Uint8Array(memory));
-        if (done) this.#eof = true;
+        const chunk = await nextChunk();
+        if (!chunk) this.#eof = true;
         else if (!this.#error) {
-          memory = value.buffer;
-          this.#buffer.append(value);
+          this.#buffer.append(chunk);
           if (this.#droppingLine) this.#dropLine();
         }
         this.#serve();

@@ -1,6 +1,7 @@
 import { Slab } from "./byte_buffer.ts";
 import { MAX_WRITE_BACKLOG } from "./constants.ts";
 import { ConnectionError, LimitOverrunError } from "./errors.ts";
+import type { Clock } from "./support/clock.ts";
 import { messageOf } from "./support/errors.ts";
 import { Lock } from "./support/lock.ts";
 import { orAbort, type WaitOptions, withTimeout } from "./support/tasks.ts";
@@ -23,13 +24,15 @@ const MIN_WRITE_COST = 256;
 /** Writes to a connection through one queue, so that each write arrives whole and in order. */
 export class ByteWriter {
   readonly #sink: ByteSink;
+  readonly #clock: Clock | undefined;
   readonly #lock = new Lock();
   readonly #copies = new Slab();
   #backlog = 0;
   #closing: Promise<void> | undefined;
 
-  /** Takes over `sink`, and closes it in `close`. */
-  constructor(sink: ByteSink) {
+  /** Takes over `sink`, and closes it in `close`. `clock` is that of its network. */
+  constructor(sink: ByteSink, { clock }: { clock?: Clock } = {}) {
+    this.#clock = clock;
     this.#sink = sink;
   }
 
@@ -76,7 +79,9 @@ export class ByteWriter {
   async #close(): Promise<void> {
     const flush = (): Promise<void> => this.#lock.run(() => this.#sink.closeWrite());
     // A peer that has stalled or gone cannot be flushed to; the writes themselves report that.
-    await withTimeout("the peer", { timeout: FLUSH_TIMEOUT }, flush).catch(() => {});
+    await withTimeout("the peer", { timeout: FLUSH_TIMEOUT, clock: this.#clock }, flush).catch(
+      () => {},
+    );
     try {
       this.#sink.close();
     } catch (error) {

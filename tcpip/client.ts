@@ -1,8 +1,8 @@
-import { delay } from "@std/async/delay";
 import { checkPort, formatAddress } from "./address.ts";
 import { BaseClientOrServer, type BaseClientOrServerOptions } from "./base_client_or_server.ts";
 import { HEARTBEAT } from "./constants.ts";
 import { ConnectionError } from "./errors.ts";
+import type { Socket } from "./network.ts";
 import { messageOf, TimeoutError } from "./support/errors.ts";
 import { withTimeout } from "./support/tasks.ts";
 
@@ -57,11 +57,13 @@ export class Client extends BaseClientOrServer {
     if (this.#started) throw new Error("Cannot start the client again: make a new one");
     this.#started = true;
     const address = formatAddress(this.host, this.port);
-    const limits = { signal: this.#closed.signal, timeout: this.#options.connectTimeout };
-    let connecting: Promise<Deno.TcpConn> | undefined;
+    const { network } = this;
+    const { connectTimeout: timeout } = this.#options;
+    const limits = { signal: this.#closed.signal, timeout, clock: network.clock };
+    let connecting: Promise<Socket> | undefined;
     try {
       const socket = await withTimeout(`a connection to ${address}`, limits, (signal) => {
-        return connecting = Deno.connect({ hostname: this.host, port: this.port, signal });
+        return connecting = network.connect({ hostname: this.host, port: this.port, signal });
       });
       this.#closed.signal.throwIfAborted();
       // No await from here to the callback, or a peer that hangs up at once would go unreported.
@@ -94,7 +96,7 @@ export class Client extends BaseClientOrServer {
     try {
       while (!signal.aborted) {
         await this.writeLines(heartbeat);
-        await delay(this.#options.heartbeatSendSleep! * 1000, { signal });
+        await this.network.clock.sleep(this.#options.heartbeatSendSleep!, { signal });
       }
     } catch (error) {
       if (!(error instanceof ConnectionError)) this.log.error("Heartbeats have stopped", error);

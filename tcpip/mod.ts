@@ -26,6 +26,13 @@ export * from "./client.ts";
 export * from "./constants.ts";
 export type { Encoding } from "./encoding.ts";
 export * from "./errors.ts";
+export {
+  type Endpoint,
+  type Listener,
+  type Network,
+  type Socket,
+  systemNetwork,
+} from "./network.ts";
 export * from "./one_client_read_loop_server.ts";
 export * from "./one_client_server.ts";
 export * from "./streams.ts";
@@ -34,7 +41,8 @@ export { bool, chars, f32, f64, i16, i32, i64, i8, u16, u32, u64, u8 } from "./s
 export type { Field, InputOf, ValueOf } from "./struct/fields.ts";
 export * from "./struct/struct.ts";
 export { bytesOf, type StructView } from "./struct/view.ts";
-export { type Clock, systemClock } from "./support/clock.ts";
+export { after, type Clock, monotonic, outside, systemClock, wallClock } from "./support/clock.ts";
+export { deadline, type Pause, PauseWatch, Watchdog } from "./support/deadline.ts";
 export * from "./support/environment.ts";
 export * from "./support/errors.ts";
 export * from "./support/lock.ts";
@@ -44,3 +52,9 @@ export * from "./support/scaled_clock.ts";
 export * from "./support/suggest.ts";
 export * from "./support/tai.ts";
 export * from "./support/tasks.ts";
+export {
+  defaultNetwork,
+  MemoryNetwork,
+  type MemoryNetworkOptions,
+} from "./virtual/memory_network.ts";
+export { VirtualClock, type VirtualClockOptions } from "./virtual/virtual_clock.ts";

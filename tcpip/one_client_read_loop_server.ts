@@ -1,7 +1,7 @@
 import { DEFAULT_MAX_HEARTBEAT_INTERVAL } from "./constants.ts";
 import { ConnectionError } from "./errors.ts";
 import { OneClientServer, type OneClientServerOptions } from "./one_client_server.ts";
-import { after } from "./support/tasks.ts";
+import { deadline } from "./support/deadline.ts";
 
 /** Options of a {@link OneClientReadLoopServer}. */
 export interface OneClientReadLoopServerOptions<Self = OneClientReadLoopServer>
@@ -79,7 +79,7 @@ export abstract class OneClientReadLoopServer extends OneClientServer {
     }
     this.#cancelDeadline?.();
     if (this.connectionSignal.aborted) return;
-    this.#cancelDeadline = after(this.maxHeartbeatInterval, () => {
+    this.#cancelDeadline = deadline(this.network.clock, this.maxHeartbeatInterval, () => {
       this.log.warning(`Closing the client: no heartbeat in ${this.maxHeartbeatInterval} s`);
       this.closeClient();
     });

@@ -1,8 +1,8 @@
-import { delay } from "@std/async/delay";
 import { checkPort, formatAddress } from "./address.ts";
 import { BaseClientOrServer, type BaseClientOrServerOptions } from "./base_client_or_server.ts";
 import { DEFAULT_LOCALHOST } from "./constants.ts";
 import { ConnectionError } from "./errors.ts";
+import type { Listener, Socket } from "./network.ts";
 import { messageOf } from "./support/errors.ts";
 import { deferred, withTimeout } from "./support/tasks.ts";
 
@@ -27,7 +27,7 @@ export class OneClientServer extends BaseClientOrServer {
   readonly #family: 4 | 6 | undefined;
   readonly #closed = new AbortController();
   #port: number;
-  #listener: Deno.TcpListener | undefined;
+  #listener: Listener | undefined;
   #accepting: Promise<void> | undefined;
   #connection = deferred();
   #hadClient = false;
@@ -104,19 +104,19 @@ export class OneClientServer extends BaseClientOrServer {
     this.markDone();
   }
 
-  #listen(): Deno.TcpListener {
-    const port = this.#port;
-    if (this.host !== null) return Deno.listen({ hostname: this.host, port });
+  #listen(): Listener {
+    const [network, port] = [this.network, this.#port];
+    if (this.host !== null) return network.listen({ hostname: this.host, port });
     try {
-      if (this.#family !== 4) return Deno.listen({ hostname: "::", port });
+      if (this.#family !== 4) return network.listen({ hostname: "::", port });
     } catch (error) {
       // Any other error means that this computer has no IPv6.
       if (this.#family === 6 || error instanceof Deno.errors.AddrInUse) throw error;
     }
-    return Deno.listen({ hostname: "0.0.0.0", port });
+    return network.listen({ hostname: "0.0.0.0", port });
   }
 
-  async #accept(listener: Deno.TcpListener): Promise<void> {
+  async #accept(listener: Listener): Promise<void> {
     const { signal } = this.#closed;
     while (!signal.aborted) {
       try {
@@ -124,16 +124,17 @@ export class OneClientServer extends BaseClientOrServer {
       } catch (error) {
         if (signal.aborted) return;
         this.log.warning("Cannot accept a client", error);
-        await delay(100, { signal }).catch(() => {});
+        await this.network.clock.sleep(0.1, { signal }).catch(() => {});
       }
     }
   }
 
-  async #admit(socket: Deno.TcpConn): Promise<void> {
+  async #admit(socket: Socket): Promise<void> {
     const { signal } = this.#closed;
     if (this.connected) {
       const { eofTask } = this.reader!;
-      await withTimeout("EOF", { timeout: HANDOVER_TIME, signal }, () => eofTask).catch(() => {});
+      const limits = { timeout: HANDOVER_TIME, signal, clock: this.network.clock };
+      await withTimeout("EOF", limits, () => eofTask).catch(() => {});
     }
     if (this.connected || signal.aborted) {
       if (!signal.aborted) this.log.warning("Refused a client: another is connected");

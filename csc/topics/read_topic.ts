@@ -198,7 +198,8 @@ export class ReadTopic<T extends TopicSpec = TopicSpec> {
     options: TimeoutOptions,
     listen: (resolve: (message: Message<T>) => void) => () => void,
   ): Promise<Message<T>> {
-    return waitFor(`${this.salInfo.nameIndex} ${this.info.name}`, options, (resolve, reject) => {
+    const limits = { clock: this.salInfo.domain.clock, ...options };
+    return waitFor(`${this.salInfo.nameIndex} ${this.info.name}`, limits, (resolve, reject) => {
       const stops = [listen(resolve), this.salInfo.onClose(reject)];
       return () => stops.forEach((stop) => stop());
     });

@@ -1,4 +1,4 @@
-import { after, type TimeoutOptions, waitFor } from "../../tcpip/mod.ts";
+import { deadline, monotonic, type TimeoutOptions, waitFor, wallClock } from "../../tcpip/mod.ts";
 import { type AckCmd, AckError, ackFields, AckTimeoutError, isFinalAck } from "../ack.ts";
 import type { DataInput, Message, TopicSpec } from "../component.ts";
 import { type TopicInfo, topicsOfKind } from "../component_info.ts";
@@ -49,7 +49,7 @@ export class RemoteCommand<T extends TopicSpec = TopicSpec> extends TopicData<T>
     const width = Math.floor(MAX_SAL_INT / commands.length);
     this.minSeqNum = commands.indexOf(info) * width + 1;
     this.maxSeqNum = this.minSeqNum + width - 1;
-    this.#seqNum = this.minSeqNum + Math.floor(Math.random() * width);
+    this.#seqNum = this.minSeqNum + Math.floor(this.salInfo.domain.random() * width);
     this.#ackTopic = acks.info;
     acks.subscribe((ackcmd) => this.#receive(ackcmd));
   }
@@ -107,7 +107,8 @@ export class RemoteCommand<T extends TopicSpec = TopicSpec> extends TopicData<T>
   async #wait(sent: Sent, options: StartOptions): Promise<AckCmd> {
     const { timeout = 3600, waitDone = true, signal } = options;
     const subject = `${this.salInfo.nameIndex} ${this.info.name}`;
-    const started = performance.now() / 1000;
+    const clock = wallClock(this.salInfo.domain.clock);
+    const started = monotonic(clock);
     let allowed = timeout;
     let ackcmd: AckCmd | undefined;
     try {
@@ -123,7 +124,7 @@ export class RemoteCommand<T extends TopicSpec = TopicSpec> extends TopicData<T>
             if (next.ack === SalRetCode.CMD_INPROGRESS && next.timeout > 0) allowed += next.timeout;
           }
           cancelTimer?.();
-          cancelTimer = after(started + allowed - performance.now() / 1000, expire);
+          cancelTimer = deadline(clock, started + allowed - monotonic(clock), expire);
         };
         sent.wake();
         const stopWatching = this.salInfo.onClose(reject);

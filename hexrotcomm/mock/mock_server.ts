@@ -2,7 +2,9 @@ import {
   bytesOf,
   type Clock,
   ConnectionError,
+  defaultNetwork,
   messageOf,
+  monotonic,
   OneClientReadLoopServer,
   type OneClientServerOptions,
   type StructView,
@@ -14,10 +16,11 @@ import { Command, CommandStatus, Header, REASON_LENGTH } from "../structs.ts";
 import { PacedSender } from "./paced_sender.ts";
 
 /** Options of a mock controller's socket. */
-export interface MockServerOptions extends Pick<OneClientServerOptions, "host" | "log" | "name"> {
+export interface MockServerOptions
+  extends Pick<OneClientServerOptions, "host" | "log" | "name" | "network"> {
   /** The port. Default: 0, for a free one. */
   port?: number;
-  /** Paces and stamps the frames. Default: the computer's. */
+  /** Paces and stamps the frames. Default: the computer's. A `VirtualClock` brings its network. */
   clock?: Clock;
   /** Seconds between telemetry frames. Default: 0.1, or 0.05 if strict. */
   telemetryInterval?: number;
@@ -63,7 +66,8 @@ export abstract class MockServer<C extends StructView, T extends StructView>
     if (!(telemetryInterval > 0)) {
       throw new RangeError(`Cannot use telemetryInterval ${telemetryInterval}: it must be > 0`);
     }
-    super({ host: options.host, log: options.log, name: options.name, port: options.port ?? 0 });
+    const { host, log, name, port = 0, network = defaultNetwork(options.clock) } = options;
+    super({ host, log, name, port, network });
     this.clock = options.clock ?? systemClock;
     this.strict = strict;
     this.telemetryInterval = telemetryInterval;
@@ -114,14 +118,14 @@ export abstract class MockServer<C extends StructView, T extends StructView>
   async telemetryLoop(): Promise<void> {
     const { clock, connectionSignal: signal } = this;
     await this.writeConfig();
-    for (let due = clock.now(); !signal.aborted;) {
+    for (let due = monotonic(clock); !signal.aborted;) {
       const [header, currTai] = this.updateAndGetHeader(FrameId.TELEMETRY);
       // Not awaited unless it must be, so that no command comes between the time and the values.
       const updating = this.updateTelemetry(currTai);
       if (updating) await updating.then(() => signal.throwIfAborted());
       await this.#send(header, this.telemetry);
-      const [now, interval] = [clock.now(), this.telemetryInterval];
-      // After a stall or a step of the clock it starts afresh, and sends no burst.
+      const [now, interval] = [monotonic(clock), this.telemetryInterval];
+      // After a stall it starts afresh, and sends no burst.
       due = Math.abs(now - due) < interval ? due + interval : now + interval;
       await clock.sleep(due - now, { signal });
     }

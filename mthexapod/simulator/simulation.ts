@@ -9,7 +9,7 @@ import { SimulatorController } from "./simulator_controller.ts";
 /** Options of a {@link Simulation}. */
 export interface SimulationOptions
   extends
-    Pick<DomainOptions, "bus" | "clock" | "log">,
+    Pick<DomainOptions, "bus" | "clock" | "network" | "random" | "log">,
     Pick<ConfigurableOptions, "configDir" | "site" | "checkIfDuplicate">,
     Pick<MoogCscOptions, "frameTimeout" | "firstFrameTimeout">,
     Pick<MockMTHexapodControllerOptions, "strict" | "seed"> {
@@ -37,15 +37,12 @@ export class Simulation implements AsyncDisposable {
 
   /** Starts the simulation. The configuration defaults to the built-in example. */
   constructor(options: SimulationOptions = {}) {
-    const { bus, strict, seed, cameraPort, m2Port } = options;
-    const { clock, log } = this.domain = new Domain({
-      bus,
-      clock: options.clock,
-      log: options.log,
-    });
+    const { strict, seed, cameraPort, m2Port } = options;
+    const { clock, network, log } = this.domain = new Domain(options);
     this.controllers = [cameraPort, m2Port].map((port, i) => {
       const name = i === 0 ? "camera" : "m2";
-      return new MockMTHexapodController({ index: i + 1, port, name, clock, log, strict, seed });
+      const shared = { clock, network, log, strict, seed };
+      return new MockMTHexapodController({ ...shared, index: i + 1, port, name });
     });
     this.startTask = handled(this.#start(options));
   }

@@ -1,3 +1,8 @@
+/** The computer's source of numbers in [0, 1). Not for secrets. */
+export function systemRandom(): number {
+  return Math.random();
+}
+
 /** A source of repeatable numbers in [0, 1), for simulated noise. Not for secrets. */
 export function seededRandom(seed: number): () => number {
   let state = seed >>> 0;

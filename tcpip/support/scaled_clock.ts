@@ -1,5 +1,5 @@
-import { type Clock, sleepOn, systemClock } from "./clock.ts";
-import { after, type WaitOptions } from "./tasks.ts";
+import { after, type Clock, immediates, sleepOn, systemClock } from "./clock.ts";
+import type { WaitOptions } from "./tasks.ts";
 
 /** Options of a {@link ScaledClock}. */
 export interface ScaledClockOptions {
@@ -13,12 +13,6 @@ interface Timer {
   readonly due: number;
   readonly action: () => void;
 }
-
-// Deno has these globals, but declares their types only with Node's.
-const immediates = globalThis as unknown as {
-  setImmediate(action: () => void): unknown;
-  clearImmediate(handle: unknown): void;
-};
 
 /** A busy event loop looks at its sockets only about once in 60 turns. */
 const TURNS_PER_POLL = 64;
@@ -63,6 +57,11 @@ export class ScaledClock implements Clock {
   /** The time, in TAI unix seconds. */
   now(): number {
     return this.#start + this.#advance();
+  }
+
+  /** Seconds on this clock since its start. */
+  monotonic(): number {
+    return this.#advance();
   }
 
   /** Calls `action` after `seconds` on this clock. Returns a function that cancels the call. */

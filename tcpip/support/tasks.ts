@@ -1,4 +1,6 @@
 import { abortable } from "@std/async/abortable";
+import { type Clock, wallClock } from "./clock.ts";
+import { deadline } from "./deadline.ts";
 import { TimeoutError } from "./errors.ts";
 
 /** Options of anything that waits. */
@@ -11,10 +13,9 @@ export interface WaitOptions {
 export interface TimeoutOptions extends WaitOptions {
   /** Seconds of wall time after which the wait rejects with a `TimeoutError`. */
   timeout?: number;
+  /** If this is a `VirtualClock`, the time-out is in its time. */
+  clock?: Clock;
 }
-
-/** The longest delay that `setTimeout` takes, in ms. */
-const MAX_DELAY = 2 ** 31 - 1;
 
 /** Marks a promise as safe to leave unawaited: its rejection is never "unhandled". */
 export function handled<T>(promise: Promise<T>): Promise<T> {
@@ -34,18 +35,6 @@ export function orAbort<T>(promise: Promise<T>, signal: AbortSignal | undefined)
   return signal ? abortable(promise, signal) : promise;
 }
 
-/** Calls `action` after `seconds` of wall time. Returns a function that cancels the call. */
-export function after(seconds: number, action: () => void): () => void {
-  let timer: ReturnType<typeof setTimeout>;
-  const wait = (ms: number): void => {
-    timer = ms > MAX_DELAY
-      ? setTimeout(() => wait(ms - MAX_DELAY), MAX_DELAY)
-      : setTimeout(action, ms);
-  };
-  wait(seconds > 0 ? Math.ceil(seconds * 1000) : 0);
-  return () => clearTimeout(timer);
-}
-
 /**
  * Waits for a callback, and always cleans up after it.
  *
@@ -54,7 +43,7 @@ export function after(seconds: number, action: () => void): () => void {
  */
 export function waitFor<T>(
   what: string,
-  { signal, timeout }: TimeoutOptions,
+  { signal, timeout, clock }: TimeoutOptions,
   listen: (resolve: (value: T) => void, reject: (error: unknown) => void) => () => void,
 ): Promise<T> {
   if (signal?.aborted) return Promise.reject(signal.reason);
@@ -76,7 +65,7 @@ export function waitFor<T>(
       cleanups.push(() => signal.removeEventListener("abort", abort));
     }
     if (timeout !== undefined) {
-      cleanups.push(after(timeout, () => {
+      cleanups.push(deadline(wallClock(clock), timeout, () => {
         fail(new TimeoutError(`Timed out after ${timeout} s waiting for ${what}`));
       }));
     }

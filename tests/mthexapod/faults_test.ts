@@ -159,7 +159,7 @@ Deno.test("a peer that sends no configuration is error 3, and is let go", async 
 });
 
 rigTest("a controller that has another client is error 3, and a later start works", async (rig) => {
-  const other = new Client({ host: "127.0.0.1", port: rig.mock.port });
+  const other = new Client({ host: "127.0.0.1", port: rig.mock.port, network: rig.mock.network });
   await Promise.all([other.startTask, rig.mock.connectedTask]);
   const draining = other.read(-1).catch(() => {});
   await assertFails(rig.cmd.start.start(), "got no data");

@@ -1,5 +1,5 @@
 import { assert, assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
-import { type Clock, ScaledClock } from "../../tcpip/mod.ts";
+import { type Clock, VirtualClock } from "../../tcpip/mod.ts";
 import * as sal from "../../csc/mod.ts";
 import { type Command, paramsOf } from "../../hexrotcomm/mod.ts";
 import * as hex from "../../mthexapod/mod.ts";
@@ -56,10 +56,10 @@ export interface RigOptions extends Partial<hex.HexapodCscOptions> {
 
 export const EXAMPLE_INIT = new TextDecoder().decode(await hex.exampleConfig().read("_init.yaml"));
 
-/** A CSC, its controller, the `Simulator` component and remotes of both, on a fast clock. */
+/** A CSC, its controller, the `Simulator` component and remotes of both, in virtual time. */
 export async function startRig(options: RigOptions = {}) {
   const { index = 1, strict, config = {}, state = State.ENABLED } = options;
-  const { clock = new ScaledClock({ speed: Infinity }) } = options;
+  const { clock = new VirtualClock() } = options;
   const log = new TestLog();
   const domain = new sal.Domain({ bus: new sal.MemoryBus(), clock, log });
   const mock = new Recorder({ index, strict, clock, log });
