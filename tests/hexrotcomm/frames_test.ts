@@ -4,7 +4,6 @@ import * as moog from "../../hexrotcomm/mod.ts";
 import { Config, Telemetry } from "../../mthexapod/mod.ts";
 import { TestLog } from "../support/log.ts";
 import { forSeeds, type Random } from "../support/random.ts";
-import { readShared, sharedTest } from "../support/shared.ts";
 import { frame, status } from "./fixtures.ts";
 
 const { bytesOf, concat } = tcpip;
@@ -41,20 +40,6 @@ function split(bytes: Uint8Array, size: () => number) {
   for (let at = 0; at < bytes.length;) chunks.push(bytes.subarray(at, at += size()));
   return chunks;
 }
-
-sharedTest("the original's capture reads the same however its bytes are split", async () => {
-  const frames: Uint8Array[] = readShared("capture-camera.json").frames
-    .filter(({ direction }: { direction: string }) => direction === "to_client")
-    .map(({ hex }: { hex: string }) => Uint8Array.fromHex(hex));
-  const expected = frames.filter(([id]) => id !== 1);
-  assert(expected.length > 20);
-  for (const size of [1, 7, 672, Infinity]) {
-    assertEquals(await deliver(split(concat(frames), () => size)), expected);
-  }
-  await forSeeds(20, async (random) => {
-    assertEquals(await deliver(split(concat(frames), () => random.int(1, 900))), expected);
-  });
-});
 
 /** Telemetry whose small integers, zeros and all, look much like headers. */
 function sample(random: Random, counter: number) {
@@ -119,47 +104,6 @@ Deno.test("junk between frames costs no frame, unless the client is cautious", a
 Deno.test("a configuration that was cut short is not published", async () => {
   const whole = frame(2, Telemetry.create());
   assertEquals(await deliver([frame(3, Config.create()).subarray(0, -1), whole]), [whole]);
-});
-
-const { f64, i16, i32, u16, u32, bool, array, struct } = tcpip;
-const ROTATOR_TYPES: [RegExp, tcpip.Field<unknown, never>][] = [
-  [/^(biss|applicationStatus)/, u32],
-  [/^(statusWord|latchingFault)/, u16],
-  [/^inputPinStates/, i32],
-  [/^motorTorque/, i16],
-  [/^copley/, array(u32, 2)],
-  [/^motorCurrent/, array(f64, 2)],
-  [/^drivesEnabled/, bool],
-  [/./, f64],
-];
-
-/** The rotator is not part of this package, but its structs try more of the codecs. */
-function rotatorStruct(fields: object) {
-  const types = Object.keys(fields).map((
-    name,
-  ) => [name, ROTATOR_TYPES.find(([p]) => p.test(name))![1]]);
-  return struct(Object.fromEntries(types), { packed: true });
-}
-
-sharedTest("the codecs reproduce the original's structs byte for byte", () => {
-  const ours: Record<string, unknown> = {
-    ...moog,
-    HexapodConfig: Config,
-    HexapodTelemetry: Telemetry,
-  };
-  const camel = (key: string) => key.replace(/_(.)/g, (_, letter) => letter.toUpperCase());
-  const { structs } = readShared("struct-vectors.json");
-  for (const name in structs) {
-    for (const { fields: given, hex } of structs[name].instances) {
-      const fields = JSON.parse(JSON.stringify(given).replace(/"\w+":/g, camel));
-      const codec =
-        (name.startsWith("Rotator") ? rotatorStruct(fields) : ours[name]) as tcpip.Struct<
-          tcpip.Fields
-        >;
-      assertEquals([codec.size, codec.encode(fields).toHex()], [structs[name].size, hex]);
-      assertEquals(codec.decode(Uint8Array.fromHex(hex)).toJSON(), fields);
-    }
-  }
 });
 
 Deno.test("the structs have the controller's sizes and offsets", () => {

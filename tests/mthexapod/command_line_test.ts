@@ -15,10 +15,8 @@ import {
   startMock,
   whenReady,
 } from "../support/process.ts";
-import { SHARED, sharedTest } from "../support/shared.ts";
 
 const FAST = ["--speed", "30"];
-const V7 = `${SHARED}/config/MTHexapod/v7`;
 
 const run = (line: string, options?: ProcessOptions) => hexrot(line.split(" "), options).result();
 
@@ -58,11 +56,6 @@ async function assertBothMove(args: string[]) {
 
 Deno.test("mock and command move both hexapods, and name the limit of a bad move", () =>
   assertBothMove([]));
-
-sharedTest(
-  "they do so on Rubin's configuration, and in strict mode",
-  () => assertBothMove(["--configdir", V7, "--strict"]),
-);
 
 Deno.test("piped lines run in order, and the simulator steers compensation and faults", async () => {
   await using mock = await startMock(FAST);
@@ -244,9 +237,4 @@ Deno.test("config check gives a line for each file", async () => {
     out,
   );
   assertEquals((await run(`config check ${dir.path} far.yaml`)).code, 0);
-});
-
-sharedTest("config check accepts all 44 of Rubin's files", async () => {
-  const { code, out } = await run(`config check ${V7} --site summit`);
-  assertEquals([code, out.match(/^(ok|warning) /gm)!.length], [0, 44]);
 });

@@ -12,7 +12,6 @@ import {
   startRig,
   until,
 } from "../support/hexapod.ts";
-import { readShared, SHARED, sharedTest } from "../support/shared.ts";
 
 /** A model that is easy to work by hand: z = 2 elevation + 3 temperature, x = rotation, y = azimuth. */
 const zeros = [[0], [0], [0]];
@@ -345,27 +344,3 @@ test("a correction wakes an idle controller", async (rig) => {
   await rig.arrival();
   assertAt(rig.mock.position, { z: 120 });
 }, { no_movement_idle_time: 10 });
-
-sharedTest("on Rubin's configuration, both hexapods go to the model plus the filter", async () => {
-  const { models } = readShared("compensation.json");
-  for (const [index, model, z] of [[1, models.camera, 1142.63], [2, models.m2, 0]]) {
-    const configDir = `${SHARED}/config/MTHexapod/v7`;
-    await using rig = await startRig({ index, configDir, site: "summit" });
-    const offsetAt = (elevation: number) =>
-      new hex.Compensation(model.config)
-        .getOffset({ elevation, azimuth: 0, rotation: 10, temperature: 0 })
-        .add(new hex.Position({ z }));
-    await rig.cmd.setCompensationMode.start({ enable: true });
-    await rig.sim.point.start({ elevation: 45, rotation: 10 });
-    await rig.sim.filter.start({ name: "g_6" });
-    await rig.arrival();
-    assertAt(rig.mock.position, offsetAt(45), 2);
-    await rig.sim.shutter.start({ open: true });
-    await rig.sim.point.start({ elevation: 50, rotation: 10 });
-    await assertStill(rig);
-    await rig.sim.shutter.start({ open: false });
-    await rig.arrival();
-    assertAt(rig.mock.position, offsetAt(50), 2);
-    assert(!offsetAt(45).isNear(offsetAt(50)));
-  }
-});

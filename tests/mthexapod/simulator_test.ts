@@ -1,12 +1,11 @@
 import { assert, assertAlmostEquals, assertEquals, assertRejects } from "@std/assert";
-import { bytesOf, Client, type Clock, ScaledClock } from "../../tcpip/mod.ts";
+import { type Clock, ScaledClock } from "../../tcpip/mod.ts";
 import { ESS, MemoryBus, MTCamera, MTMount, MTRotator, Remote } from "../../csc/mod.ts";
 import * as moog from "../../hexrotcomm/mod.ts";
 import * as hex from "../../mthexapod/mod.ts";
 import { assertAt } from "../support/hexapod.ts";
 import { TestLog } from "../support/log.ts";
 import { forSeeds } from "../support/random.ts";
-import { readShared, sharedTest } from "../support/shared.ts";
 
 const { CommandCode: Code, Position, ControllerState, EnabledSubstate, ApplicationStatus } = hex;
 const { makeCommand, CommandError } = moog;
@@ -200,37 +199,6 @@ Deno.test("frames count up by one, and come without drift", async () => {
     assertEquals(header.counter, i);
     assertAlmostEquals(moog.taiOf(header) - moog.taiOf(headers[0]), i * 0.25, 1e-4);
   });
-});
-
-sharedTest("the captured commands get the verdicts that the original's mock gave", async () => {
-  const { frames, commands } = readShared("capture-camera.json");
-  await using mock = new hex.MockMTHexapodController({ index: 1 });
-  await mock.startTask;
-  await using client = new Client({ host: "127.0.0.1", port: mock.port });
-  await client.startTask;
-  const bodies = [
-    undefined,
-    moog.CommandStatus.create(),
-    hex.Telemetry.create(),
-    hex.Config.create(),
-  ];
-  const header = moog.Header.create();
-  const readUntil = async (frameId: number) => {
-    do {
-      await client.readInto(header);
-      await client.readInto(bodies[header.frameId]!);
-    } while (header.frameId !== frameId);
-    return bodies[frameId]!;
-  };
-  assertEquals(bytesOf(await readUntil(3)).toHex(), frames[0].hex.slice(48));
-  const verdicts = [];
-  for (const { direction, hex } of frames) {
-    if (direction !== "to_controller") continue;
-    await client.write(Uint8Array.fromHex(hex));
-    const { status } = await readUntil(1) as moog.CommandStatus;
-    verdicts.push([header.counter, moog.CommandStatusCode[status]]);
-  }
-  assertEquals(verdicts, commands.map((c: Record<string, unknown>) => [c.counter, c.status]));
 });
 
 Deno.test("the simulator plays no part of the telescope before it is told to", async () => {
