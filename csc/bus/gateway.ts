@@ -28,6 +28,12 @@ export interface StaticFile {
   readonly body: string;
 }
 
+/** Makes files when they are asked for, such as a history of what was on the bus. */
+export interface GatewayService extends AsyncDisposable {
+  /** The file at this address, if it has one. */
+  answer(url: URL): StaticFile | undefined;
+}
+
 /** Options of a {@link Gateway}. */
 export interface GatewayOptions {
   /** The bus to serve, which the caller closes. */
@@ -40,10 +46,14 @@ export interface GatewayOptions {
   token?: string;
   /** Refuses every write, and so every command. Default: false. */
   readOnly?: boolean;
+  /** Names of the components that can be written although the gateway is read-only. */
+  writable?: readonly string[];
   /** Definitions that a client can open by name alone. */
   components?: readonly Component[];
   /** Files to serve, by path. */
   files?: Readonly<Record<string, StaticFile>>;
+  /** Starts what answers for the paths that `files` lacks. The gateway closes it. */
+  service?: (context: { bus: Bus; clock: Clock; log: Logger }) => GatewayService;
   /** Stamps the messages of clients that do not. Default: the computer's. */
   clock?: Clock;
   /** The parent of its logger. */
@@ -87,6 +97,7 @@ export class Gateway implements AsyncDisposable {
   readonly #sessions = new Set<GatewaySession>();
   readonly #serving = new Set<Promise<void>>();
   readonly #life = new AbortController();
+  readonly #service: GatewayService | undefined;
   #port: number;
   #listener: Deno.TcpListener | undefined;
   #accepting: Promise<void> | undefined;
@@ -96,12 +107,14 @@ export class Gateway implements AsyncDisposable {
   constructor(options: GatewayOptions) {
     const { bus, host = "127.0.0.1", port = DEFAULT_GATEWAY_PORT, files = {} } = options;
     const { clock = systemClock, log = new Logger(), components = [], readOnly = false } = options;
+    const { writable = [] } = options;
     checkPort(port);
     this.#host = host;
     this.#port = port;
     this.#access = new GatewayAccess(host, options.token);
     this.#files = files;
-    this.#context = { bus, clock, log: log.child("Gateway"), components, readOnly };
+    this.#context = { bus, clock, log: log.child("Gateway"), components, readOnly, writable };
+    this.#service = options.service?.({ bus, clock, log });
     this.startTask = handled(Promise.resolve().then(() => this.#listen()));
   }
 
@@ -196,8 +209,10 @@ export class Gateway implements AsyncDisposable {
     if (refusal || !url) return refuse("403 Forbidden", `Forbidden: ${refusal}`);
     if (method !== "GET") return refuse("405 Method Not Allowed", "Only GET is served");
     if (url.pathname !== "/bus") {
-      if (!Object.hasOwn(this.#files, url.pathname)) return refuse("404 Not Found", "Not found");
-      return { ...this.#files[url.pathname], status: "200 OK", headers: this.#access.cookie(url) };
+      const isStatic = Object.hasOwn(this.#files, url.pathname);
+      const file = isStatic ? this.#files[url.pathname] : this.#service?.answer(url);
+      if (!file) return refuse("404 Not Found", "Not found");
+      return { ...file, status: "200 OK", headers: this.#access.cookie(url) };
     }
     const upgrade = headers.get("upgrade")?.toLowerCase() === "websocket" &&
       headers.get("sec-websocket-version") === "13" && headers.has("sec-websocket-key");
@@ -212,5 +227,6 @@ export class Gateway implements AsyncDisposable {
     this.#listener?.close();
     await Promise.all([this.#accepting, ...[...this.#sessions].map((session) => session.close())]);
     await Promise.all(this.#serving);
+    await this.#service?.[Symbol.asyncDispose]();
   }
 }

@@ -32,6 +32,7 @@ export interface SessionContext {
   readonly log: Logger;
   readonly components: readonly Component[];
   readonly readOnly: boolean;
+  readonly writable: readonly string[];
 }
 
 /** The most frames that a client may send in one second. */
@@ -134,7 +135,7 @@ export class GatewaySession {
   }
 
   async #join(frame: OpenFrame): Promise<void> {
-    const { bus, log, readOnly } = this.#context;
+    const { bus, log } = this.#context;
     const { index = 0, identity = "gateway" } = frame;
     const component = describeComponent(this.#definitionOf(frame.component));
     if (typeof index !== "number" || index !== (index | 0) || index < 0) {
@@ -146,6 +147,7 @@ export class GatewaySession {
     if (typeof identity !== "string" || identity.length > 256) {
       throw new ExpectedError("The identity must be text of up to 256 characters");
     }
+    const readOnly = this.#isReadOnly(component);
     const writes = pickTopics(component, frame.writes, ({ kind }) => kind === "command");
     const channel = await bus.open({
       component,
@@ -164,13 +166,17 @@ export class GatewaySession {
     this.#send({ op: "ready", readOnly, ...byName && { component: component.definition } });
   }
 
+  #isReadOnly({ name }: ComponentInfo): boolean {
+    return this.#context.readOnly && !this.#context.writable.includes(name);
+  }
+
   #write({ topic: name, data }: MessageFrame): void {
     const { channel, component, index, writes } = this.#open!;
     const topic = writes.find(({ attrName }) => attrName === name);
     if (!topic) throw new ExpectedError(`"${name.slice(0, 140)}" was not opened for writing`);
     const addressed = component.indexed && index !== 0 ? { ...data, salIndex: index } : data;
     try {
-      if (this.#context.readOnly) {
+      if (this.#isReadOnly(component)) {
         throw new ExpectedError(`Cannot send ${topic.name}: the gateway is read-only`);
       }
       channel.write(topic, conformMessage(topic, { ...this.#stamps(), ...addressed }));

@@ -66,9 +66,12 @@ export async function serveGateway(args: Arguments, options: GatewayOptions): Pr
       port: args.number("port"),
       host: args.string("host"),
       token: args.string("token") ?? (readEnv("HEXROT_TOKEN") || undefined),
-      readOnly: args.has("read-only"),
+      readOnly: options.readOnly || args.has("read-only"),
     })
   );
-  await gateway.startTask;
+  await gateway.startTask.catch(async (error) => {
+    await gateway.close();
+    throw error;
+  });
   return gateway;
 }

@@ -22,7 +22,7 @@ import { printLine } from "./program.ts";
 export type IndexArgument = true | Readonly<Record<string, string | number>> | number | undefined;
 
 /** Options of `BaseCsc.makeFromCmdLine` and `BaseCsc.amain`. */
-export interface CmdLineOptions extends Pick<GatewayOptions, "files"> {
+export interface CmdLineOptions extends Pick<GatewayOptions, "files" | "service"> {
   /** The words to parse. Default: `Deno.args`. */
   args?: readonly string[];
   /** The command's name in `--help`. Default: that of the class. */
@@ -136,7 +136,7 @@ export async function runCsc<Csc extends RunnableCsc, Options>(
   cls: CscClass<Csc, Options>,
   index: IndexArgument,
   given: Partial<Options>,
-  { args: words = Deno.args, program, files }: CmdLineOptions,
+  { args: words = Deno.args, program, files, service }: CmdLineOptions,
   signal: AbortSignal,
 ): Promise<void> {
   const parser = cscParser(cls, index, program);
@@ -153,7 +153,7 @@ export async function runCsc<Csc extends RunnableCsc, Options>(
   const components: Component[] = [];
   await using gateway = shared
     ? undefined
-    : await serveGateway(args, { bus, log, files, components });
+    : await serveGateway(args, { bus, log, files, service, components });
   signal.throwIfAborted();
   // Nobody else can be on a bus that we have only just made.
   const options = { checkIfDuplicate: !!shared, domain: new Domain({ bus, log }), ...given };
