@@ -20,6 +20,8 @@ export interface FieldSpec {
   readonly count?: number;
   /** Default: "unitless". */
   readonly units?: string;
+  /** The field may hold null, as the cameras' sensors do when they have no reading. */
+  readonly nullable?: boolean;
 }
 
 /** A topic's own fields, in wire order. */
@@ -55,6 +57,38 @@ export interface Component {
   readonly xmlVersion?: string;
   /** `private_revCode` by attribute name, such as `cmd_move`. No reader checks it. */
   readonly revCodes?: Readonly<Record<string, string>>;
+  /**
+   * The telemetry topics that the observatory defines in Avro files and not in XML. On Kafka their
+   * own fields come before the common ones.
+   */
+  readonly avroTopics?: readonly string[];
+}
+
+/** The values of an enumeration, by name. */
+export type Enumeration = Readonly<Record<string, number>>;
+
+/**
+ * What explains a component to people. It is kept apart from the definition, which travels to
+ * gateways and into recordings. A topic's key is its attribute name, such as `cmd_move`, and a
+ * field's key is like `cmd_move.x`.
+ */
+export interface Glossary {
+  /** What the topics and fields mean, by key. The component's own description has the key "". */
+  readonly descriptions?: Readonly<Record<string, string>>;
+  /** The enumerations, by name. */
+  readonly enumerations?: Readonly<Record<string, Enumeration>>;
+  /** The name of a field's enumeration, by the field's key. */
+  readonly fieldEnumerations?: Readonly<Record<string, string>>;
+  /** The names of the component's indices. */
+  readonly indices?: Enumeration;
+}
+
+/** A definition that was read at run time, with what its source says about it. */
+export interface ExplainedComponent {
+  /** The definition. */
+  readonly component: Component;
+  /** The descriptions and enumerations. */
+  readonly glossary: Glossary;
 }
 
 /** The fields that every message starts with. Each write refills them. */
@@ -93,7 +127,7 @@ export type IsArray<F> = F extends { count: 1 } ? false
 /** The values of a topic's own fields. */
 export type Data<T extends TopicSpec> = string extends keyof T ? Record<string, unknown> : {
   -readonly [Name in keyof T]: IsArray<T[Name]> extends true ? ScalarOf<T[Name]["type"]>[]
-    : ScalarOf<T[Name]["type"]>;
+    : ScalarOf<T[Name]["type"]> | (T[Name] extends { nullable: true } ? null : never);
 };
 
 /** Values for some of a topic's fields. Null and undefined are skipped. */

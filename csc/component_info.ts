@@ -1,10 +1,15 @@
-import type { Component, FieldSpec, SalType, TopicSpec } from "./component.ts";
+import type { Component, FieldSpec, TopicSpec } from "./component.ts";
 import { ACKCMD } from "./components/generics.ts";
+import { isName, KINDS, NAME_RULE, RESERVED_FIELD, SAL_TYPES } from "./sal_names.ts";
 
 /** One field, with nothing left to defaults. */
-export interface FieldInfo extends Required<FieldSpec> {
+export interface FieldInfo extends FieldSpec {
   /** The field's name. */
   readonly name: string;
+  /** Above 1, the field is an array of this length. */
+  readonly count: number;
+  /** Its units, or "unitless". */
+  readonly units: string;
 }
 
 /** What a bus and a topic need to know of a topic. */
@@ -21,7 +26,7 @@ export interface TopicInfo {
   readonly cmdtype: number;
   /** The value of `private_revCode`. */
   readonly revCode: string;
-  /** All fields in wire order, the common ones first. */
+  /** All fields in wire order: the common ones first, but for {@link Component.avroTopics}. */
   readonly fields: ReadonlyMap<string, FieldInfo>;
   /** The topic's own fields. */
   readonly publicFields: readonly FieldInfo[];
@@ -39,12 +44,6 @@ export interface ComponentInfo {
   readonly topics: ReadonlyMap<string, TopicInfo>;
 }
 
-const KINDS = [
-  { kind: "command", group: "commands", attr: "cmd_", sal: "command_" },
-  { kind: "event", group: "events", attr: "evt_", sal: "logevent_" },
-  { kind: "telemetry", group: "telemetry", attr: "tel_", sal: "" },
-] as const;
-
 const COMMON: TopicSpec = {
   private_sndStamp: { type: "double", units: "second" },
   private_rcvStamp: { type: "double", units: "second" },
@@ -56,12 +55,6 @@ const COMMON: TopicSpec = {
   private_origin: { type: "long" },
 };
 
-// deno-fmt-ignore
-const TYPES: readonly SalType[] = [
-  "boolean", "byte", "short", "int", "long", "long long", "unsigned short", "unsigned int",
-  "float", "double", "string",
-];
-
 /** The most values in one message, counting each array item. */
 const MAX_VALUES = 65536;
 /** The most values in all of a component's topics, since a gateway takes definitions from peers. */
@@ -72,8 +65,7 @@ function check(condition: boolean, subject: string, fault: string): void {
 }
 
 function checkName(name: unknown, subject: string): void {
-  const valid = typeof name === "string" && /^[A-Za-z]\w{0,127}$/.test(name);
-  check(valid, subject, "a name is a letter and up to 127 more letters, digits or underscores");
+  check(isName(name), subject, `a name is ${NAME_RULE}`);
 }
 
 function entries<T>(record: Readonly<Record<string, T>>, subject: string): [string, T][] {
@@ -85,12 +77,17 @@ function fieldsOf(spec: TopicSpec, topic: string): FieldInfo[] {
   const fields = entries(spec, topic).map(([name, field]) => {
     const subject = `${topic}.${name}`;
     checkName(name, subject);
-    check(TYPES.includes(field?.type), subject, `its type must be one of ${TYPES.join(", ")}`);
+    check(
+      SAL_TYPES.includes(field?.type),
+      subject,
+      `its type must be one of ${SAL_TYPES.join(", ")}`,
+    );
     const { type, count = 1, units = "unitless" } = field;
     check(Number.isInteger(count) && count >= 1, subject, "its count must be 1 or more");
     check(count === 1 || type !== "string", subject, "a string cannot be an array");
     check(typeof units === "string", subject, "its units must be text");
-    return { name, type, count, units };
+    check(count === 1 || !field.nullable, subject, "an array cannot be nullable");
+    return { name, type, count, units, ...field.nullable && { nullable: true } };
   });
   checkSize(fields, topic, MAX_VALUES);
   return fields;
@@ -102,9 +99,11 @@ function checkSize(fields: readonly FieldInfo[], subject: string, limit: number)
 }
 
 function describe(definition: Component): ComponentInfo {
-  const { name: component, indexed, revCodes = {} } = definition;
+  const { name: component, indexed, revCodes = {}, avroTopics = [] } = definition;
   checkName(component, "a component");
   check(typeof indexed === "boolean", component, "indexed must be true or false");
+  check(Array.isArray(avroTopics), component, "avroTopics must be a list");
+  const ownFirst = new Set(avroTopics);
   const common = fieldsOf(indexed ? { salIndex: { type: "long" }, ...COMMON } : COMMON, component);
   const named = KINDS.flatMap(({ kind, group, attr, sal }) =>
     entries(definition[group], `${component}.${group}`).map(([name, spec]) => {
@@ -124,9 +123,12 @@ function describe(definition: Component): ComponentInfo {
       "another topic has its SAL name",
     );
     const publicFields = fieldsOf(spec, subject);
-    const reserved = publicFields.find(({ name }) => /^(salIndex$|private_)/.test(name));
+    const reserved = publicFields.find(({ name }) => RESERVED_FIELD.test(name));
     check(!reserved, subject, `${reserved?.name} is a reserved field name`);
-    const fields = new Map([...common, ...publicFields].map((field) => [field.name, field]));
+    const inOrder = names.kind === "telemetry" && ownFirst.has(names.name)
+      ? [...publicFields, ...common]
+      : [...common, ...publicFields];
+    const fields = new Map(inOrder.map((field) => [field.name, field]));
     const revCode = String(revCodes[names.attrName] ?? "");
     return [names.attrName, { ...names, cmdtype, revCode, fields, publicFields }];
   });
