@@ -1,4 +1,5 @@
 import { ExpectedError, messageOf } from "./errors.ts";
+import { Output } from "./output.ts";
 import { Listeners } from "./tasks.ts";
 
 /** Log levels, with the numbers that SAL's `logLevel` and `logMessage` events use. */
@@ -16,7 +17,7 @@ export interface LogRecord {
   readonly traceback: string;
 }
 
-/** Receives log records. It must not throw. */
+/** Receives log records. An error that it throws is printed, and never reaches the caller. */
 export type LogHandler = (record: LogRecord) => void;
 
 /** Options of a {@link Logger}. */
@@ -42,10 +43,45 @@ export function printable(text: string): string {
   );
 }
 
-/** A handler that prints to standard error. */
-export function logToStderr({ name, level, message, traceback }: LogRecord): void {
-  const line = `${levelName(level)} ${name ? `${name}: ` : ""}${message}`;
-  console.error("%s", printable(traceback ? `${line}\n${traceback}` : line));
+/** The most characters of a record that standard error gets. */
+const MAX_RECORD = 16384;
+
+function formatRecord({ name, level, message, traceback }: LogRecord): string {
+  const time = new Date().toISOString();
+  const text = `${name ? `${name}: ` : ""}${message}${traceback && `\n${traceback}`}`;
+  const cut = text.length > MAX_RECORD ? `… (${text.length} characters in all)` : "";
+  return `${time} ${levelName(level)} ${printable(text.slice(0, MAX_RECORD))}${cut}`;
+}
+
+/** The queue of standard error, which holds 1 MiB for a slow reader. */
+export const standardError: Output = new Output(Deno.stderr, {
+  limit: 1 << 20,
+  notice(lines, cause): string {
+    const message = `Dropped ${lines} lines of the log: ${cause}`;
+    return formatRecord({ name: "", level: LogLevel.WARNING, message, traceback: "" });
+  },
+});
+
+/**
+ * How many more characters of the log go through `console.error`, which blocks on a full pipe. So
+ * few fit into any pipe, and a script or a test sees them in order with its own output.
+ */
+let directCharacters = 4096;
+
+/** Has every later log line go through {@link standardError}. `runProgram` calls this. */
+export function queueLogs(): void {
+  directCharacters = 0;
+}
+
+/** A handler that prints to standard error, after the UTC time. It never blocks or throws. */
+export function logToStderr(record: LogRecord): void {
+  const line = formatRecord(record);
+  try {
+    if ((directCharacters -= line.length) >= 0) return console.error("%s", line);
+  } catch {
+    // The queue counts the line as dropped, if it cannot write it either.
+  }
+  standardError.print(line);
 }
 
 /**
@@ -84,7 +120,14 @@ export class Logger {
 
   /** Adds a handler, and returns a function that removes it. */
   addHandler(handler: LogHandler): () => void {
-    return this.#handlers.add(handler);
+    return this.#handlers.add((record) => {
+      try {
+        handler(record);
+      } catch (error) {
+        const message = `${record.message} (a log handler failed on this: ${messageOf(error)})`;
+        logToStderr({ ...record, message });
+      }
+    });
   }
 
   /** Logs `message`, followed by that of `error`, whose stack is kept unless it was expected. */
