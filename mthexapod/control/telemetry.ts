@@ -1,3 +1,4 @@
+import { copyField } from "../../tcpip/mod.ts";
 import { ApplicationStatus, taiOf } from "../../hexrotcomm/mod.ts";
 import { limitsFromArray } from "../maths/limits.ts";
 import type { Config } from "../structs.ts";
@@ -26,19 +27,19 @@ export function publishTelemetry({ evt, tel }: HexapodTopics, client: HexapodCli
     engaged: (applicationStatus & ApplicationStatus.SAFETY_INTERLOCK) !== 0,
   });
   tel.actuators.publish({
-    calibrated: Array.from(telemetry.estimatedPosfiltvel, ({ posFilt }) => posFilt * 1e6),
-    raw: [...telemetry.strutMeasuredPosRaw],
-    positionError: [...telemetry.strutPosError],
+    calibrated: copyField(telemetry, "estimatedPosfiltvel").map(({ posFilt }) => posFilt * 1e6),
+    raw: copyField(telemetry, "strutMeasuredPosRaw"),
+    positionError: copyField(telemetry, "strutPosError"),
     timestamp: taiOf(client.header),
   });
-  const demand = [...telemetry.commandedPos];
-  const position = [...telemetry.measuredXyz, ...telemetry.measuredUvw];
+  const demand = copyField(telemetry, "commandedPos");
+  const position = [...copyField(telemetry, "measuredXyz"), ...copyField(telemetry, "measuredUvw")];
   tel.application.publish({ demand, position, error: position.map((at, i) => at - demand[i]) });
   tel.electrical.publish({
-    copleyStatusWordDrive: [...telemetry.statusWord],
-    copleyLatchingFaultStatus: [...telemetry.latchingFaultStatusRegister],
-    copleyFaultStatus: [...telemetry.copleyFaultStatusRegister],
-    motorCurrent: [...telemetry.motorCurrent],
-    busVoltage: [...telemetry.busVoltage],
+    copleyStatusWordDrive: copyField(telemetry, "statusWord"),
+    copleyLatchingFaultStatus: copyField(telemetry, "latchingFaultStatusRegister"),
+    copleyFaultStatus: copyField(telemetry, "copleyFaultStatusRegister"),
+    motorCurrent: copyField(telemetry, "motorCurrent"),
+    busVoltage: copyField(telemetry, "busVoltage"),
   });
 }

@@ -1,8 +1,11 @@
 import { didYouMean } from "../support/suggest.ts";
+import { copierOf, withCopier } from "./copy.ts";
 import type { Field, InputOf, ValueOf } from "./fields.ts";
 import {
+  assertView,
   bytesOf,
   checkObject,
+  COPIERS,
   DATA,
   OFFSET,
   plain,
@@ -70,6 +73,7 @@ const roundUp = (offset: number, unit: number): number => Math.ceil(offset / uni
 /**
  * Declares a C struct. The one declaration gives both the bytes and the TypeScript type.
  *
+ * @example
  * ```ts
  * import { array, f64, i64, struct } from "@hexrot/stack/tcpip";
  *
@@ -83,6 +87,8 @@ export function struct<F extends Fields>(fields: F, options: StructOptions = {})
   const { packed = false, littleEndian = true } = options;
   class Value extends View {}
   const offsets: Record<string, number> = {};
+  const members = new Map<string, { field: Field<unknown, never>; at: number }>();
+  const copiers = new Map<string, (data: DataView, offset: number) => unknown>();
   let end = 0;
   let alignment = 1;
   for (const [name, field] of Object.entries(fields)) {
@@ -93,6 +99,9 @@ export function struct<F extends Fields>(fields: F, options: StructOptions = {})
     if (!packed) alignment = Math.max(alignment, field.alignment);
     const at = offsets[name] = packed ? end : roundUp(end, field.alignment);
     end = at + field.size;
+    const copy = copierOf(field);
+    members.set(name, { field, at });
+    copiers.set(name, (data, offset) => copy(data, offset + at, littleEndian, name));
     Object.defineProperty(Value.prototype, name, {
       enumerable: true,
       get(this: View): unknown {
@@ -104,10 +113,19 @@ export function struct<F extends Fields>(fields: F, options: StructOptions = {})
     });
   }
   const size = roundUp(end, alignment);
-  Object.defineProperty(Value.prototype, SIZE, { value: size });
+  Object.defineProperties(Value.prototype, {
+    [SIZE]: { value: size },
+    [COPIERS]: { value: copiers },
+  });
 
   const over = (data: DataView, offset: number): StructValue<F> =>
     new Value(data, offset) as unknown as StructValue<F>;
+
+  function copy(data: DataView, offset: number): Record<string, unknown> {
+    const copied: Record<string, unknown> = {};
+    for (const [name, copyField] of copiers) copied[name] = copyField(data, offset);
+    return copied;
+  }
 
   function fill(data: DataView, prefix: string, values: StructInput<F>): DataView {
     if (values instanceof Value) {
@@ -115,13 +133,14 @@ export function struct<F extends Fields>(fields: F, options: StructOptions = {})
       return data;
     }
     for (const name in values) {
-      if (!Object.hasOwn(fields, name)) {
+      const member = members.get(name);
+      if (!member) {
         const hint = didYouMean(name, Object.keys(fields));
         throw new TypeError(`Cannot set ${prefix}${name}: there is no such field${hint}`);
       }
       const value = values[name];
       if (value === undefined) continue;
-      fields[name].set(data, offsets[name], littleEndian, prefix + name, value as never);
+      member.field.set(data, member.at, littleEndian, prefix + name, value as never);
     }
     return data;
   }
@@ -149,10 +168,34 @@ export function struct<F extends Fields>(fields: F, options: StructOptions = {})
     },
     is: (value): value is StructValue<F> => value instanceof Value,
     toObject: (value) => plain(value, false) as Plain<StructValue<F>>,
-    get: over,
+    get: withCopier(over, copy),
     set(data, offset, _, path, values): void {
       checkObject(path, values);
       replaceWhole(data, offset, size, (scratch) => fill(scratch, `${path}.`, values));
     },
   };
+}
+
+/**
+ * One field of a struct value as plain data, which shares nothing with the value. It is the quick
+ * way to read a whole array, since it makes no view of the bytes.
+ *
+ * @example
+ * ```ts
+ * import { array, copyField, f64, struct } from "@hexrot/stack/tcpip";
+ *
+ * const sample = struct({ currents: array(f64, 3) }).create({ currents: [1, 2, 3] });
+ * console.log(Math.max(...copyField(sample, "currents")));
+ * ```
+ *
+ * @throws {TypeError} If no struct made `value`, or it has no such field.
+ */
+export function copyField<V extends StructView, Name extends Exclude<keyof V, "toJSON"> & string>(
+  value: V,
+  name: Name,
+): Plain<V[Name]> {
+  assertView(value);
+  const copy = value[COPIERS].get(name);
+  if (!copy) throw new TypeError(`Cannot copy ${name}: there is no such field`);
+  return copy(value[DATA], value[OFFSET]) as Plain<V[Name]>;
 }

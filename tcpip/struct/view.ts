@@ -4,6 +4,7 @@ import { wrongType } from "./fields.ts";
 export const DATA = Symbol("data");
 export const OFFSET = Symbol("offset");
 export const SIZE = Symbol("size");
+export const COPIERS = Symbol("copiers");
 
 /** What every struct value has besides its fields. */
 export interface StructView {
@@ -16,6 +17,8 @@ export abstract class View implements StructView {
   declare readonly [DATA]: DataView;
   declare readonly [OFFSET]: number;
   declare readonly [SIZE]: number;
+  /** What reads each field as plain data, given the bytes of the whole struct. */
+  declare readonly [COPIERS]: ReadonlyMap<string, (data: DataView, offset: number) => unknown>;
 
   constructor(data: DataView, offset: number) {
     this[DATA] = data;
@@ -43,26 +46,26 @@ export function plain(value: unknown, json: boolean): unknown {
   return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
 }
 
+/** @throws {TypeError} If no struct made `value`. */
+export function assertView(value: unknown): asserts value is View {
+  if (value instanceof View) return;
+  throw new TypeError("Cannot use this as a struct value: make it with a struct's create()");
+}
+
 /**
  * The bytes of a struct value. They are not a copy: changing them changes the value.
  *
  * @throws {TypeError} If no struct made `value`.
  */
 export function bytesOf(value: StructView): Uint8Array {
-  if (!(value instanceof View)) {
-    throw new TypeError("Cannot use this as a struct value: make it with a struct's create()");
-  }
+  assertView(value);
   return new Uint8Array(value[DATA].buffer, value[DATA].byteOffset + value[OFFSET], value[SIZE]);
 }
 
 /** Bytes in a scratch block that is reused. Allocating one costs more than filling it. */
 const SCRATCH_SIZE = 1024;
-const spareScratch: [bytes: Uint8Array, data: DataView][] = [];
-
-function newScratch(size: number): [bytes: Uint8Array, data: DataView] {
-  const memory = new ArrayBuffer(Math.max(size, SCRATCH_SIZE));
-  return [new Uint8Array(memory), new DataView(memory)];
-}
+/** Scratch blocks that are all zeros. */
+const spareScratch: DataView[] = [];
 
 /** Replaces `size` bytes with what `fill` writes into zeroed ones, or leaves them if it throws. */
 export function replaceWhole(
@@ -72,10 +75,19 @@ export function replaceWhole(
   fill: (scratch: DataView) => void,
 ): void {
   const small = size <= SCRATCH_SIZE;
-  const scratch = (small && spareScratch.pop()) || newScratch(size);
-  const bytes = scratch[0].subarray(0, size).fill(0);
-  fill(scratch[1]);
-  new Uint8Array(data.buffer, data.byteOffset + offset, size).set(bytes);
+  const scratch = (small && spareScratch.pop()) ||
+    new DataView(new ArrayBuffer(Math.max(size, SCRATCH_SIZE)));
+  fill(scratch);
+  // For the few bytes of a field, these loops are quicker than making two typed arrays.
+  let at = 0;
+  for (; at + 4 <= size; at += 4) {
+    data.setInt32(offset + at, scratch.getInt32(at, true), true);
+    scratch.setInt32(at, 0);
+  }
+  for (; at < size; at++) {
+    data.setInt8(offset + at, scratch.getInt8(at));
+    scratch.setInt8(at, 0);
+  }
   if (small) spareScratch.push(scratch);
 }
 

@@ -5,6 +5,7 @@ import {
   bool,
   bytesOf,
   chars,
+  copyField,
   f32,
   f64,
   i16,
@@ -107,6 +108,39 @@ Deno.test("a value is a view over its own bytes, and prints as plain data", () =
   assertEquals(copy.missing, undefined);
 });
 
+Deno.test("an array shows the struct's bytes by index, by spreading and to its methods", () => {
+  const value = struct({ grid: array(array(u8, 2), 2), row: array(f64, 3) }).create();
+  const { row } = value;
+  value.row = [1, 2, 3];
+  value.row[2] = 5;
+  assertEquals([row[2], [...row], row.map((n) => n * 2), row], [5, [1, 2, 5], [2, 4, 10], [
+    1,
+    2,
+    5,
+  ]]);
+  assertThrows(() => row.push(1), RangeError, "row[3]: the array has 3 items");
+  assertThrows(() => value.grid[1][0] = 256, RangeError, "grid[1][0]: 256");
+  assertThrows(() => value.grid = [[1, 2], [3, -4]], RangeError, "grid[1][1]: -4");
+  value.grid = [[1, 2], [3, 4]];
+  value.grid = [value.grid[1], value.grid[0]];
+  assertEquals(bytesOf(value).subarray(0, 4).toHex(), "03040102");
+});
+
+Deno.test("copyField gives plain data that shares nothing with the value", () => {
+  const value = Outer.create({ name: "ab", points: [{ tag: 1 }, { x: 2.5 }] });
+  const points = copyField(value, "points");
+  value.points[0].tag = 9;
+  points[1].x = 7;
+  assertEquals(structuredClone(points), [{ tag: 1, x: 0, n: 0 }, { tag: 0, x: 7, n: 0 }]);
+  assertEquals([copyField(value.points[1], "x"), copyField(value, "name")], [2.5, "ab"]);
+  assertThrows(() => copyField(value, "none" as never), TypeError, "none: there is no such field");
+  assertThrows(() => copyField({ ...value }, "id"), TypeError, "create()");
+
+  const inner = array(u8, 2);
+  const reversed: typeof inner = { ...inner, get: (...where) => inner.get(...where).toReversed() };
+  assertEquals(copyField(struct({ reversed }).create({ reversed: [1, 2] }), "reversed"), [2, 1]);
+});
+
 Deno.test("text ends at a NUL or fills its field, and any bool byte but 0 is true", () => {
   const Status = struct({ reason: chars(3), ok: bool });
   const read = (hex: string) => Status.toObject(Status.decode(Uint8Array.fromHex(hex)));
@@ -182,6 +216,8 @@ Deno.test("fuzz: random layouts encode as the model does, and decode back", () =
     const { value, bytes } = make();
     assertEquals([...Layout.encode(value as never)], bytes);
     assertEquals<unknown>(Layout.toObject(Layout.decode(new Uint8Array(bytes))), value);
+    const { f0 } = value;
+    assertEquals(copyField(Layout.decode(new Uint8Array(bytes)), "f0"), f0);
     const junk = random.bytes(Layout.size);
     assert(JSON.stringify(Layout.decode(junk)).startsWith('{"f0":'));
     assertEquals(Layout.encode(Layout.decode(junk) as never), junk);
