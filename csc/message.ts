@@ -51,12 +51,14 @@ function wrong(path: string, value: unknown, expected: string): FieldError {
   return new FieldError(`Cannot use ${path}: ${shown.slice(0, 80)} is not ${expected}`);
 }
 
+function wrongItem(topic: TopicInfo, field: FieldInfo, item: unknown, index: string): never {
+  const expected = EXPECTED[field.type] ?? "a 32-bit integer";
+  throw wrong(`${topic.name}.${field.name}${index}`, item, expected);
+}
+
 function checkValue(topic: TopicInfo, field: FieldInfo, value: unknown, warn?: Warn): unknown {
   const { name, type, count } = field;
-  const fail = (item: unknown, index: string): never => {
-    throw wrong(`${topic.name}.${name}${index}`, item, EXPECTED[type] ?? "a 32-bit integer");
-  };
-  if (count === 1) return scalar(type, value) ?? fail(value, "");
+  if (count === 1) return scalar(type, value) ?? wrongItem(topic, field, value, "");
   if (!Array.isArray(value) && !(ArrayBuffer.isView(value) && "length" in value)) {
     throw wrong(`${topic.name}.${name}`, value, "an array");
   }
@@ -67,10 +69,10 @@ function checkValue(topic: TopicInfo, field: FieldInfo, value: unknown, warn?: W
     if (topic.kind === "command") throw new FieldError(`Cannot use ${fault}`);
     warn?.(`Wrong length in ${fault}`);
   }
-  const checked = [];
+  const checked = new Array(length);
   for (let i = 0; i < length; i++) {
     const item = items[i];
-    checked.push(scalar(type, item) ?? fail(item, `[${i}]`));
+    checked[i] = scalar(type, item) ?? wrongItem(topic, field, item, `[${i}]`);
   }
   return checked;
 }
@@ -78,7 +80,8 @@ function checkValue(topic: TopicInfo, field: FieldInfo, value: unknown, warn?: W
 type Warn = (message: string) => void;
 
 /**
- * Copies checked `values` into `target`, skipping null and undefined.
+ * Copies checked `values` into `target`, skipping null and undefined. Returns whether any differs
+ * from what was there.
  *
  * @param unknown What to do with a name that the topic lacks.
  * @throws {FieldError}
@@ -89,8 +92,9 @@ export function assignFields(
   values: RawMessage,
   unknown: "refuse" | "drop",
   warn?: Warn,
-): void {
+): boolean {
   if (typeof values !== "object" || values === null) throw wrong(topic.name, values, "an object");
+  let changed = false;
   for (const name in values) {
     const field = topic.fields.get(name);
     if (!field && unknown === "refuse") {
@@ -100,12 +104,16 @@ export function assignFields(
     }
     const value = values[name];
     if (!field || value === null || value === undefined) continue;
-    target[name] = checkValue(topic, field, value, warn);
+    const checked = checkValue(topic, field, value, warn);
+    changed ||= !sameValue(target[name], checked);
+    target[name] = checked;
   }
+  return changed;
 }
 
 interface Template {
   readonly zeros: Message;
+  readonly fields: readonly FieldInfo[];
   readonly arrays: readonly string[];
 }
 
@@ -115,21 +123,53 @@ function templateOf(topic: TopicInfo): Template {
   let template = templates.get(topic);
   if (!template) {
     const fields = [...topic.fields.values()];
-    const zeros = Object.fromEntries(fields.map(({ name, type, count }) => {
-      return [name, count === 1 ? zeroOf(type) : Array(count).fill(zeroOf(type))];
-    })) as Message;
-    template = { zeros, arrays: fields.filter(({ count }) => count > 1).map(({ name }) => name) };
+    // V8 then lets each field hold any value. Otherwise the first fraction in a field changes the
+    // layout of all such messages, after which long ones become hash tables that copy slowly.
+    const zeros = Object.fromEntries(fields.map(({ name }) => [name, null])) as Message;
+    for (const { name, type, count } of fields) {
+      zeros[name] = 0;
+      zeros[name] = count === 1 ? zeroOf(type) : Array(count).fill(zeroOf(type));
+    }
+    const arrays = fields.filter(({ count }) => count > 1).map(({ name }) => name);
+    template = { zeros, fields, arrays };
     templates.set(topic, template);
   }
   return template;
 }
 
+/** A copy of `message` that shares its arrays. */
+export function cloneMessage(message: Message): Message {
+  // With messages of many shapes, V8 does this three times as fast as a spread.
+  return Object.assign({}, message);
+}
+
 /** A copy of `message` that shares no array with it; by default, a message of zeros. */
 export function copyMessage(topic: TopicInfo, message?: Message): Message {
   const { zeros, arrays } = templateOf(topic);
-  const copy = { ...message ?? zeros };
+  const copy = cloneMessage(message ?? zeros);
   for (const name of arrays) copy[name] = (copy[name] as unknown[]).slice();
   return copy;
+}
+
+function fits({ type, count }: FieldInfo, value: unknown): boolean {
+  if (count === 1) return value !== undefined && Object.is(scalar(type, value), value);
+  if (!Array.isArray(value) || value.length !== count) return false;
+  for (let i = 0; i < count; i++) {
+    const item = value[i];
+    if (item === undefined || !Object.is(scalar(type, item), item)) return false;
+  }
+  return true;
+}
+
+/** Whether `raw` has just the topic's fields, in order and needing no conversion, as most have. */
+function isWhole(topic: TopicInfo, raw: RawMessage): raw is Message {
+  const { fields } = templateOf(topic);
+  let count = 0;
+  for (const name in raw) {
+    const field = fields[count++];
+    if (name !== field?.name || !fits(field, raw[name])) return false;
+  }
+  return count === fields.length && Object.getPrototypeOf(raw) === Object.prototype;
 }
 
 /**
@@ -140,6 +180,7 @@ export function copyMessage(topic: TopicInfo, message?: Message): Message {
  * @throws {FieldError} Naming the field.
  */
 export function conformMessage(topic: TopicInfo, raw: RawMessage, warn?: Warn): Message {
+  if (isWhole(topic, raw)) return copyMessage(topic, raw);
   const message = copyMessage(topic);
   assignFields(topic, message, raw, topic.kind === "command" ? "refuse" : "drop", warn);
   return message;

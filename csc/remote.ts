@@ -26,9 +26,12 @@ export interface RemoteOptions<C extends Component> {
   evtMaxHistory?: number;
   /** False leaves it to the caller to call `start`. Default: true. */
   start?: boolean;
-  /** Drops an event that was sent before the last one. Default: true. */
+  /**
+   * Drops an event that the bus delivers after a newer one, as its writer's own count shows. A
+   * writer whose clock steps back, or that starts anew, loses nothing. Default: true.
+   */
   discardOutOfOrderEvents?: boolean;
-  /** Drops telemetry that was sent before the last one. Default: true. */
+  /** The same as `discardOutOfOrderEvents`, for telemetry. Default: true. */
   discardOutOfOrderTelemetry?: boolean;
   /** How many messages may wait on each topic; at least 11. Default: 100. */
   queueLength?: number;
@@ -37,6 +40,21 @@ export interface RemoteOptions<C extends Component> {
 /**
  * Commands a component and reads its events and telemetry. A topic that the options leave out is
  * undefined, although its type remains.
+ *
+ * @example
+ * ```ts
+ * import { Controller, Domain, Remote, Test } from "@hexrot/stack/csc";
+ *
+ * await using domain = new Domain();
+ * const controller = new Controller({ domain, component: Test, index: 1 });
+ * controller.cmd.setScalars.callback = ({ int0 }) => controller.evt.scalars.publish({ int0 });
+ * const remote = new Remote({ domain, component: Test, index: 1 });
+ * await domain.membersStarted();
+ *
+ * await remote.cmd.setScalars.start({ int0: 5 }, { timeout: 10 });
+ * const { int0 } = await remote.evt.scalars.next({ timeout: 10 });
+ * console.log(int0); // 5
+ * ```
  */
 export class Remote<C extends Component = Component> implements AsyncDisposable {
   /** The channel that its topics share. */

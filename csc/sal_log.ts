@@ -1,5 +1,5 @@
 import type { Data } from "./component.ts";
-import type { Logger, LogRecord } from "../tcpip/mod.ts";
+import { Logger, type LogRecord } from "../tcpip/mod.ts";
 import type { GENERIC_CSC } from "./components/generics.ts";
 import type { WriteTopic } from "./topics/write_topic.ts";
 
@@ -11,8 +11,14 @@ const MAX_HELD = 10;
 
 /** The code that called the logger: the first frame below the logger's own. */
 function callSite(): Pick<LogMessage, "filePath" | "functionName" | "lineNumber"> {
-  const frames = (new Error().stack ?? "").split("\n");
-  const frame = frames[frames.findLastIndex((line) => /^\s+at _?Logger\./.test(line)) + 1] ?? "";
+  // Each frame is looked up in a source map, which is slow, so only two are taken: the caller of
+  // `log`, which may be a method such as `info`, and the one below that.
+  const [trace, limit] = [{ stack: "" }, Error.stackTraceLimit];
+  Error.stackTraceLimit = 2;
+  Error.captureStackTrace(trace, Logger.prototype.log);
+  Error.stackTraceLimit = limit;
+  const [, first = "", second = ""] = String(trace.stack).split("\n");
+  const frame = /^\s+at [\w$]*\.(debug|info|warning|error|critical) /.test(first) ? second : first;
   const [, functionName = "", filePath = "", line = "0"] =
     /at (?:(.*?) \()?(.*?):(\d+):\d+\)?$/.exec(frame) ?? [];
   return { filePath, functionName, lineNumber: Number(line) };

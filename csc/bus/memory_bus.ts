@@ -9,6 +9,17 @@ interface Reader {
   readonly topic: TopicInfo;
 }
 
+/** Where the messages of one topic and index go. It is kept, since making keys is slow. */
+interface Address {
+  /** `Component.attrName`. */
+  readonly route: string;
+  readonly index: number;
+  /** The key of the readers of this index. */
+  readonly key: string;
+  /** The key of the readers of every index. */
+  readonly anyKey: string;
+}
+
 /** How many events, by topic and index, are kept for late joiners. The stalest goes first. */
 const MAX_HISTORY = 10_000;
 /** How many characters and array items those events may hold in all. */
@@ -45,12 +56,20 @@ export class MemoryBus implements Bus {
       const topic = reads.get(route);
       if (topic && isForIndex(options.index, message)) options.onMessage(topic, message);
     }
+    const addresses = new WeakMap<TopicInfo, Address>();
     return {
       write: (topic, message): void => {
         if (!this.#channels.has(options)) {
           throw new ConnectionError("Cannot write: the bus is closed");
         }
-        this.#publish(routeOf(topic), topic, message);
+        const index = message.salIndex ?? 0;
+        let address = addresses.get(topic);
+        if (address?.index !== index) {
+          const route = routeOf(topic);
+          address = { route, index, key: `${route}:${index}`, anyKey: `${route}:0` };
+          addresses.set(topic, address);
+        }
+        this.#publish(address, topic, message);
       },
       close: (): Promise<void> => {
         this.#channels.delete(options);
@@ -83,11 +102,10 @@ export class MemoryBus implements Bus {
     };
   }
 
-  #publish(route: string, topic: TopicInfo, message: Message): void {
-    const key = `${route}:${message.salIndex ?? 0}`;
+  #publish({ route, index, key, anyKey }: Address, topic: TopicInfo, message: Message): void {
     if (topic.kind === "event") this.#remember(key, route, message);
     this.#enqueue(key, message);
-    if (message.salIndex) this.#enqueue(`${route}:0`, message);
+    if (index) this.#enqueue(anyKey, message);
   }
 
   #remember(key: string, route: string, message: Message): void {
@@ -106,7 +124,9 @@ export class MemoryBus implements Bus {
   }
 
   #enqueue(key: string, message: Message): void {
-    for (const reader of this.#readers.get(key) ?? []) {
+    const readers = this.#readers.get(key);
+    if (!readers) return;
+    for (const reader of readers) {
       if (this.#pending.push([reader, message]) === 1) queueMicrotask(() => this.#deliver());
     }
   }

@@ -7,7 +7,7 @@ import {
   type TimeoutOptions,
   waitFor,
 } from "../../tcpip/mod.ts";
-import type { Message, TopicSpec } from "../component.ts";
+import type { CommonFields, Message, TopicSpec } from "../component.ts";
 import type { TopicInfo } from "../component_info.ts";
 import { conformMessage, type RawMessage } from "../message.ts";
 import type { SalInfo } from "../sal_info.ts";
@@ -28,7 +28,11 @@ export type TopicCallback<T extends TopicSpec> = (
 export interface ReadTopicOptions {
   /** How many messages may wait; at least 11. Default: 100. */
   queueLength?: number;
-  /** Drops an event or telemetry that was sent before the last one. Default: true. */
+  /**
+   * Drops an event or telemetry that the bus delivers late or again, after a newer one. Otherwise
+   * the order of arrival stands. Only a writer's own count shows that a message is the older, so a
+   * writer whose clock steps back loses nothing, nor does one that starts anew. Default: true.
+   */
   discardOutOfOrder?: boolean;
 }
 
@@ -39,6 +43,19 @@ export interface NextOptions extends TimeoutOptions {
 }
 
 const MIN_QUEUE_LENGTH = 11;
+/** The most seconds by which a message is taken to have been overtaken on its way. */
+const MAX_OVERTAKING = 10;
+
+/** Whether one writer sent `message` before `last`, which arrived first. */
+function wasOvertaken(message: CommonFields, last: CommonFields): boolean {
+  // A writer that starts again counts from 1, and may have the same process id. The stamps can
+  // only spare a message: they cover the case that its number 1 was missed.
+  if (!(message.private_seqNum < last.private_seqNum && message.private_seqNum > 1)) return false;
+  const earlier = last.private_sndStamp - message.private_sndStamp;
+  return earlier > 0 && earlier < MAX_OVERTAKING &&
+    message.private_identity === last.private_identity &&
+    message.private_origin === last.private_origin;
+}
 
 /** A topic to read: its latest message, and a queue that drops its oldest when full. */
 export class ReadTopic<T extends TopicSpec = TopicSpec> {
@@ -53,8 +70,9 @@ export class ReadTopic<T extends TopicSpec = TopicSpec> {
   readonly #queue: Message<T>[] = [];
   readonly #listeners = new Listeners<Message<T>>();
   readonly #takers = new Set<(message: Message<T>) => void>();
-  /** The latest send time by index, unless messages out of order are kept. */
-  readonly #stamps: Map<number | undefined, number> | undefined;
+  /** The latest message of each index, unless messages out of order are kept. */
+  readonly #byIndex: Map<number | undefined, CommonFields> | undefined;
+  readonly #warn = (text: string): void => this.salInfo.log.warning(text);
   readonly #warnAt: readonly number[];
   #warned = 0;
   #latest: Message<T> | undefined;
@@ -73,7 +91,7 @@ export class ReadTopic<T extends TopicSpec = TopicSpec> {
     this.queueLength = queueLength;
     this.#warnAt = [10, ...[0.5, 0.9].map((share) => share * queueLength).filter((n) => n > 10)];
     const ordered = info.kind === "event" || info.kind === "telemetry";
-    if (ordered && discardOutOfOrder) this.#stamps = new Map();
+    if (ordered && discardOutOfOrder) this.#byIndex = new Map();
     salInfo.addReader(info, (message) => this.#receive(message));
     salInfo.onClose(() => this.#handler?.life.abort(salInfo.signal.reason));
   }
@@ -222,18 +240,18 @@ export class ReadTopic<T extends TopicSpec = TopicSpec> {
     const { log, domain } = this.salInfo;
     let message: Message<T>;
     try {
-      message = conformMessage(this.info, raw, (text) => log.warning(text)) as Message<T>;
+      message = conformMessage(this.info, raw, this.#warn) as Message<T>;
     } catch (error) {
       return this.refused(raw, error);
     }
-    if (message.private_sndStamp < (this.#stamps?.get(message.salIndex) ?? -Infinity)) {
+    const last = this.#byIndex?.get(message.salIndex);
+    if (last && wasOvertaken(message, last)) {
       return log.warning(`Dropped a ${this.info.name} message that is older than the last one`);
     }
-    this.#stamps?.set(message.salIndex, message.private_sndStamp);
+    this.#byIndex?.set(message.salIndex, message);
     message.private_rcvStamp = domain.clock.now();
     this.#latest = message;
-    const [taker] = this.#handler ? [] : this.#takers;
-    if (taker) taker(message);
+    if (this.#takers.size > 0 && !this.#handler) this.#takers.values().next().value!(message);
     else if (this.#queue.push(message) > this.queueLength) {
       this.discarded(this.#queue.shift()!, "overflow");
     }

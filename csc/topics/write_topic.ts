@@ -1,6 +1,6 @@
 import type { DataInput, Message, TopicSpec } from "../component.ts";
 import type { TopicInfo } from "../component_info.ts";
-import { assignFields, copyMessage, type RawMessage, sameValue } from "../message.ts";
+import { assignFields, cloneMessage, copyMessage, type RawMessage } from "../message.ts";
 import type { SalInfo } from "../sal_info.ts";
 import { nextSeqNum } from "./seq_num.ts";
 
@@ -26,6 +26,8 @@ export class TopicData<T extends TopicSpec = TopicSpec> {
   readonly info: TopicInfo;
   /** The channel that it writes to. */
   readonly salInfo: SalInfo;
+  readonly #warn = (message: string): void => this.salInfo.log.warning(message);
+  /** It is replaced and never changed, and so are its arrays, so a bus can share it. */
   #data: Message;
   #hasData = false;
 
@@ -53,24 +55,20 @@ export class TopicData<T extends TopicSpec = TopicSpec> {
    * @throws {FieldError} If a name or a value is wrong. Nothing is stored then.
    */
   set(fields: DataInput<T>): boolean {
-    const checked: Record<string, unknown> = {};
-    const warn = (message: string): void => this.salInfo.log.warning(message);
-    assignFields(this.info, checked, fields as RawMessage, "refuse", warn);
-    let changed = !this.#hasData;
-    for (const name in checked) {
-      changed ||= !sameValue(this.#data[name], checked[name]);
-      this.#data[name] = checked[name];
-    }
+    const data = cloneMessage(this.#data);
+    const differs = assignFields(this.info, data, fields as RawMessage, "refuse", this.#warn);
+    const changed = differs || !this.#hasData;
+    this.#data = data;
     this.#hasData = true;
     return changed;
   }
 
   /** Sends the current data, and keeps the common fields that it went with. */
   protected send(seqNum: number): void {
-    // Arrays are replaced and never changed, so the message can share them.
-    const message = { ...this.#data, private_seqNum: seqNum };
+    const message = cloneMessage(this.#data);
+    message.private_seqNum = seqNum;
     this.salInfo.write(this.info, message);
-    this.#data = { ...message };
+    this.#data = message;
   }
 }
 

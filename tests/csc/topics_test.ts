@@ -12,6 +12,7 @@ import {
   TimeoutError,
 } from "../../csc/mod.ts";
 import { nextSeqNum } from "../../csc/topics/seq_num.ts";
+import { VirtualClock } from "../../tcpip/mod.ts";
 import { drain, ManualClock, settle, started, testPair } from "./fixtures.ts";
 
 const ints = (messages: { int0: number }[]) => messages.map(({ int0 }) => int0);
@@ -242,31 +243,52 @@ Deno.test("a slow callback has a bounded backlog, and holds up no other topic", 
   }
 });
 
-Deno.test("a message older than the last of its index is dropped, unless that is turned off", async () => {
+Deno.test("a writer whose clock steps back, or that starts anew, loses no message", async () => {
+  for (const step of [-600, -1, 0, 600]) {
+    const clock = new VirtualClock();
+    await using rig = await testPair({}, { clock });
+    const write = ({ evt, tel }: typeof rig.controller, int0: number) =>
+      [evt, tel].forEach(({ scalars }) => scalars.publish({ int0 }));
+    [1, 2].forEach((int0) => write(rig.controller, int0));
+    clock.step(step);
+    [3, 4].forEach((int0) => write(rig.controller, int0));
+    await rig.controller.close();
+    clock.step(step);
+    const next = await started(new Controller({ domain: rig.domain, component: Test, index: 1 }));
+    [5, 6].forEach((int0) => write(next, int0));
+    await clock.sleep(0);
+    for (const { scalars } of [rig.remote.evt, rig.remote.tel]) {
+      assertEquals(ints(drain(scalars)), [1, 2, 3, 4, 5, 6]);
+    }
+    assertEquals(rig.log.matching(/Dropped/), []);
+  }
+});
+
+Deno.test("a message that its writer's next one overtook is dropped, unless that is turned off", async () => {
   for (const off of [undefined, "discardOutOfOrderEvents", "discardOutOfOrderTelemetry"]) {
-    const clock = new ManualClock();
+    const clock = new VirtualClock();
     await using rig = await testPair({ index: 0, ...off && { [off]: false } }, { clock });
+    const { salInfo, evt, tel } = rig.controller;
     const second = await started(new Controller({ domain: rig.domain, component: Test, index: 2 }));
     for (
-      const [writer, int0, step] of [[rig.controller, 1, 0], [rig.controller, 2, -1], [
-        second,
-        3,
-        0,
-      ], [rig.controller, 4, 1]] as const
+      const [writer, private_seqNum, step] of [
+        [salInfo, 3, 0],
+        [salInfo, 2, -1],
+        [second.salInfo, 2, 0],
+        [salInfo, 5, 2],
+        // So long before the last, it is from a writer that has started anew with another time.
+        [salInfo, 4, -600],
+      ] as const
     ) {
-      clock.time += step;
-      writer.evt.scalars.publish({ int0 });
-      writer.tel.scalars.publish({ int0 });
+      clock.step(step);
+      for (const { info, data } of [evt.scalars, tel.scalars]) {
+        writer.write(info, { ...data, private_seqNum, int0: private_seqNum });
+      }
     }
-    await settle();
-    assertEquals(
-      ints(drain(rig.remote.evt.scalars)).join(""),
-      off?.endsWith("Events") ? "1234" : "134",
-    );
-    assertEquals(
-      ints(drain(rig.remote.tel.scalars)).join(""),
-      off?.endsWith("Telemetry") ? "1234" : "134",
-    );
+    await clock.sleep(0);
+    const kept = (kind: string) => off?.endsWith(kind) ? [3, 2, 2, 5, 4] : [3, 2, 5, 4];
+    assertEquals(ints(drain(rig.remote.evt.scalars)), kept("Events"));
+    assertEquals(ints(drain(rig.remote.tel.scalars)), kept("Telemetry"));
     assertEquals(rig.log.matching(/older than the last/).length, off ? 1 : 2);
   }
 });
