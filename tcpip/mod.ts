@@ -47,6 +47,7 @@ export * from "./support/environment.ts";
 export * from "./support/errors.ts";
 export * from "./support/lock.ts";
 export * from "./support/logger.ts";
+export { Output, type OutputOptions, type OutputSink } from "./support/output.ts";
 export * from "./support/random.ts";
 export * from "./support/scaled_clock.ts";
 export * from "./support/suggest.ts";

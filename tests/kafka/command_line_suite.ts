@@ -72,7 +72,7 @@ Deno.test("hexrot says in one line why it cannot use Kafka", async () => {
     await using process = denoPeer(permissions, "mthexapod/cli/main.ts", args, env);
     assertEquals(await process.done, status);
     // A CSC's log goes to standard error too.
-    const lines = process.stderr.filter((line) => !/^ERROR MTHexapod:\d: Cannot start/.test(line));
+    const lines = process.stderr.filter((line) => !/Z ERROR MTHexapod:\d: Cannot start/.test(line));
     assertEquals(lines.length, 1, lines.join("\n"));
     assertStringIncludes(lines[0], fault);
   }
