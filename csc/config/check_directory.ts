@@ -2,10 +2,11 @@ import { didYouMean, messageOf } from "../../tcpip/mod.ts";
 import { ConfigError } from "./config_error.ts";
 import type { ConfigValidator } from "./config_validator.ts";
 import { isOverride, stemOf } from "./file_names.ts";
-import { findLayer, labelTarget, readInit, readOverride } from "./load_config.ts";
-import { type Layer, readLayer, validateLayers } from "./read_files.ts";
+import { findLayer, labelTarget, readLayers, splitOverride } from "./load_config.ts";
+import { readLayer, validateLayers } from "./read_files.ts";
 import type { ConfigOf, Schema } from "./schema.ts";
 import type { ConfigSource } from "./source.ts";
+import { wrongDirectory } from "./wrong_directory.ts";
 
 /** The outcome of checking one file. */
 export interface ConfigReport {
@@ -15,13 +16,15 @@ export interface ConfigReport {
   faults: string[];
   /** What is allowed, but doubtful. */
   warnings: string[];
+  /** Set on the only report of a directory that is not the one for this schema. */
+  wrongDirectory?: true;
 }
 
 /** Options of {@link checkConfigDirectory}. */
 export interface CheckConfigOptions<Config> {
   /** The site, or "" for no site file. Default: every site that has a file. */
   site?: string;
-  /** The overrides to check. Default: all. */
+  /** The overrides to check, as `start` takes them (`cold.yaml:v1.2`, say). Default: all. */
   files?: readonly string[];
   /** Further rules for a valid configuration. It returns warnings, and throws for a fault. */
   check?: (config: Config) => string[];
@@ -61,6 +64,17 @@ async function checkLabels(source: ConfigSource, file: string): Promise<ConfigRe
  * `_init` may leave keys for the site files to give. Without a `site`, each override is checked
  * with every site.
  *
+ * @example
+ * ```ts
+ * import { checkConfigDirectory, ConfigFiles, ConfigValidator } from "@hexrot/stack/csc";
+ *
+ * const validator = new ConfigValidator({ properties: { watts: { type: "number" } } });
+ * const files = new ConfigFiles("example:", { "_init.yaml": "watts: 40", "a.yaml": "watts: x" });
+ * for (const { file, faults } of await checkConfigDirectory(validator, files)) {
+ *   console.log(file, faults);
+ * }
+ * ```
+ *
  * @throws {ConfigError} Only if the directory cannot be listed.
  */
 export async function checkConfigDirectory<S extends Schema>(
@@ -72,34 +86,42 @@ export async function checkConfigDirectory<S extends Schema>(
   const named = (stem: string): string | undefined => names.find((name) => stemOf(name) === stem);
   const allSites = names.filter((name) => /^_(?!(?:init|labels)\.\w+$)/.test(name));
   const sites = allSites.filter((name) => site === undefined || stemOf(name) === `_${site}`);
+  const siteOf = (file: string): string => stemOf(file)!.slice(1);
 
-  const run = (siteFile?: string, override?: string) => async (): Promise<string[]> => {
-    const layers: (Layer | undefined)[] = [await readInit(source)];
-    if (siteFile) layers.push(await findLayer(source, stemOf(siteFile)!));
-    if (override) layers.push(await readOverride(source, override));
-    const config = validateLayers(validator, layers.filter((layer) => layer !== undefined));
+  const run = (site: string, override = "") => async (): Promise<string[]> => {
+    const config = validateLayers(validator, await readLayers(source, { site, override }));
     return check?.(config) ?? [];
   };
 
-  const init = await report(named("_init") ?? "_init.yaml", [run()]);
+  const init = await report(named("_init") ?? "_init.yaml", [run("")]);
   const reports = [init];
-  for (const file of sites) reports.push(await report(file, [run(file)]));
+  for (const file of sites) reports.push(await report(file, [run(siteOf(file))]));
   if (sites.length > 0) {
-    // `_init` is never used alone at these sites, so what all of them mend is no fault.
+    // `_init` is never used alone at these sites, so a fault that every site file mends is none.
     const remaining = reports.slice(1).flatMap(({ faults }) => faults);
     const unreadable = remaining.some((fault) => fault.startsWith("Cannot read"));
     if (!unreadable) init.faults = init.faults.filter((fault) => remaining.includes(fault));
   } else if (site) {
-    const advice = didYouMean(site, allSites.map((name) => stemOf(name)!.slice(1)));
+    const advice = didYouMean(site, allSites.map(siteOf));
     init.warnings.push(`There is no file for the site "${site}"${advice}`);
   }
 
+  const wrong = init.faults.length > 0 && await wrongDirectory(validator.schema, source);
+  if (wrong) return [{ file: init.file, faults: [wrong], warnings: [], wrongDirectory: true }];
+  // With a git reference `start` reads no file as it is now, so their faults do not count.
+  if (files?.length && files.every((file) => splitOverride(file)[1])) reports.length = 0;
+  else if (!named("_init")) return [init];
+
   const labels = named("_labels");
   if (labels && (!files || files.includes(labels))) reports.push(await checkLabels(source, labels));
+  const everySite = site === undefined && sites.length > 0 ? sites.map(siteOf) : [site ?? ""];
   for (const file of files ?? names.filter(isOverride)) {
     if (reports.some((done) => done.file === file)) continue;
-    const bases = sites.length > 0 ? sites : [undefined];
-    const actions = allSites.includes(file) ? [run(file)] : bases.map((base) => run(base, file));
+    const [name, ref] = splitOverride(file);
+    const override = stemOf(name) === "_init" ? `:${ref}` : file;
+    const actions = allSites.includes(name)
+      ? [run(siteOf(name), `:${ref}`)]
+      : everySite.map((site) => run(site, override));
     reports.push(await report(file, actions));
   }
   return reports;

@@ -1,4 +1,4 @@
-import { complete } from "./complete.ts";
+import { complete, unsettled } from "./complete.ts";
 import { ConfigError } from "./config_error.ts";
 import { FaultFinder } from "./fault_finder.ts";
 import { MAX_FAULTS } from "./limits.ts";
@@ -15,6 +15,7 @@ export interface ValidateOptions {
 /**
  * Checks configurations against a JSON Schema (draft 7), and gives them their type.
  *
+ * @example
  * ```ts
  * import { ConfigValidator } from "@hexrot/stack/csc";
  *
@@ -61,12 +62,13 @@ export class ConfigValidator<const S extends Schema = Schema> {
    * Returns a copy of `value` with the schema's defaults, and with `yes`, `no`, `on` and `off`
    * as booleans where the schema wants one.
    *
-   * @throws {ConfigError} If that copy breaks the schema.
+   * @throws {ConfigError} If that copy breaks the schema, or a scalar from a file stays ambiguous.
    */
   validate(value: unknown, { fileOf }: ValidateOptions = {}): ConfigOf<S> {
     const finder = new FaultFinder(this.#rules);
     const config = complete(this.#rules, finder, value);
-    const faults = finder.find(this.#rules.root, config, []).take(MAX_FAULTS + 1).toArray();
+    const faults = [finder.find(this.#rules.root, config, []), unsettled(config)]
+      .flatMap((found) => found.take(MAX_FAULTS + 1).toArray());
     if (faults.length === 0) return config as ConfigOf<S>;
     throw new ConfigError(
       faults.map(({ path, problem, missing = false }) =>

@@ -1,7 +1,7 @@
 import { didYouMean, nearest } from "../../tcpip/mod.ts";
 import { ConfigError, shorten } from "./config_error.ts";
 import { MAX_FAULTS, MAX_VALUES } from "./limits.ts";
-import { isAmbiguousOctal, plainValue } from "./scalars.ts";
+import { ambiguityOf, plainValue } from "./scalars.ts";
 import { type Keywords, type Rule, type SchemaRules, TYPES } from "./schema_rules.ts";
 import { fingerprint, isMapping, type KeyPath, type Mapping, show, showPath } from "./values.ts";
 
@@ -24,7 +24,8 @@ function hint(value: unknown, types: string[]): string {
   const meant = plainValue(value);
   if (types.some((type) => TYPES[type][1](meant))) return "; remove the quotes";
   if (!types.includes("number") && !types.includes("integer")) return "";
-  if (isAmbiguousOctal(value)) return "; remove the leading zero, which can mean octal";
+  const doubt = ambiguityOf(value);
+  if (typeof doubt?.python === "number") return `; ${doubt.advice}`;
   if (/^[-+]?[\d.]*,[\d,.]+(?:[eE][-+]?\d+)?$/.test(value)) {
     return "; write a decimal point, not a decimal comma, and no thousands separator";
   }
@@ -50,7 +51,8 @@ function* numberProblems(rule: Keywords, value: number): Generator<string> {
   if (multipleOf === undefined) return;
   // 0.3 / 0.1 is not quite 3 in binary.
   const ratio = value / multipleOf;
-  if (!(Math.abs(ratio - Math.round(ratio)) <= 2 * Number.EPSILON * Math.abs(ratio))) {
+  const slack = Number.isInteger(multipleOf) ? -1 : 2 * Number.EPSILON * Math.abs(ratio);
+  if (value % multipleOf !== 0 && !(Math.abs(ratio - Math.round(ratio)) <= slack)) {
     yield `expected a multiple of ${multipleOf}${got}`;
   }
 }
@@ -60,7 +62,7 @@ function kindProblem(rule: Keywords, value: unknown): string | undefined {
   const types = [rule.type ?? []].flat();
   if (types.length > 0 && !types.some((type) => TYPES[type][1](value))) {
     const names = types.map((type) => TYPES[type][0]).join(" or ");
-    return `expected ${names}, got ${show(value)}${hint(value, types)}`;
+    return `expected ${names || "nothing"}, got ${show(value)}${hint(value, types)}`;
   }
   for (const choices of [rule.enum, rule.const === undefined ? undefined : [rule.const]]) {
     if (!choices || choices.map(fingerprint).includes(fingerprint(value))) continue;

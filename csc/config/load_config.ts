@@ -5,6 +5,7 @@ import { type Layer, readLayer, toLayer, validateLayers } from "./read_files.ts"
 import type { ConfigOf, Schema } from "./schema.ts";
 import type { ConfigSource } from "./source.ts";
 import { show, showPath } from "./values.ts";
+import { wrongDirectory } from "./wrong_directory.ts";
 
 /** Options of {@link loadConfig}. */
 export interface LoadConfigOptions {
@@ -38,13 +39,6 @@ export async function findLayer(
   return found && toLayer(found.file, found.bytes);
 }
 
-/** Reads `_init`, which must exist. */
-export async function readInit(source: ConfigSource, ref = ""): Promise<Layer> {
-  const layer = await findLayer(source, "_init", ref);
-  if (!layer) throw await noSuchFile(source, "_init.yaml", ref);
-  return layer;
-}
-
 /** The override that `label`, a key of the labels file, stands for. */
 export function labelTarget({ file, values }: Layer, label: string): string {
   const target = values[label];
@@ -55,7 +49,7 @@ export function labelTarget({ file, values }: Layer, label: string): string {
 }
 
 /** Reads the override with this file name or, failing that, this label. */
-export async function readOverride(source: ConfigSource, name: string, ref = ""): Promise<Layer> {
+async function readOverride(source: ConfigSource, name: string, ref = ""): Promise<Layer> {
   checkFileName(name);
   if (/(?:^|\/)[_.]/.test(name)) throw cannotRead(name, 'an override cannot start with "_" or "."');
   const bytes = isOverride(name) ? await source.read(name, ref) : undefined;
@@ -71,8 +65,40 @@ export async function readOverride(source: ConfigSource, name: string, ref = "")
   throw await noSuchFile(source, name, ref, Object.keys(labels?.values ?? {}));
 }
 
+/** The name and the git reference in an override such as `cold.yaml:v1.2`. Either may be "". */
+export function splitOverride(override: string): [name: string, ref: string] {
+  const [name, ...rest] = override.split(":");
+  return [name.trim(), rest.join(":").trim()];
+}
+
+/** Reads the files that `start` combines, in order. */
+export async function readLayers(
+  source: ConfigSource,
+  { site = "", override = "" }: LoadConfigOptions,
+): Promise<Layer[]> {
+  const [name, ref] = splitOverride(override);
+  if (ref) checkRef(ref);
+  const init = await findLayer(source, "_init", ref);
+  if (!init) throw await noSuchFile(source, "_init.yaml", ref);
+  return [
+    init,
+    site ? await findLayer(source, `_${site}`, ref) : undefined,
+    name ? await readOverride(source, name, ref) : undefined,
+  ].filter((layer) => layer !== undefined);
+}
+
 /**
  * Builds the configuration for a `start` command from `_init`, the site's file and the override.
+ *
+ * @example
+ * ```ts
+ * import { ConfigFiles, ConfigValidator, loadConfig } from "@hexrot/stack/csc";
+ *
+ * const validator = new ConfigValidator({ properties: { watts: { type: "number" } } });
+ * const files = new ConfigFiles("example:", { "_init.yaml": "watts: 40", "dim.yaml": "watts: 5" });
+ * const { config } = await loadConfig(validator, files, { override: "dim.yaml" });
+ * console.log(config.watts); // 5
+ * ```
  *
  * @throws {ConfigError} If the override is not allowed, a file is missing or malformed, or the
  * result breaks the schema.
@@ -80,15 +106,13 @@ export async function readOverride(source: ConfigSource, name: string, ref = "")
 export async function loadConfig<S extends Schema>(
   validator: ConfigValidator<S>,
   source: ConfigSource,
-  { site = "", override = "" }: LoadConfigOptions = {},
+  options: LoadConfigOptions = {},
 ): Promise<LoadedConfig<ConfigOf<S>>> {
-  const [before, ...after] = override.split(":");
-  const [name, ref] = [before.trim(), after.join(":").trim()];
-  if (ref) checkRef(ref);
-  const layers = [
-    await readInit(source, ref),
-    site ? await findLayer(source, `_${site}`, ref) : undefined,
-    name ? await readOverride(source, name, ref) : undefined,
-  ].filter((layer) => layer !== undefined);
-  return { config: validateLayers(validator, layers), files: layers.map(({ file }) => file) };
+  try {
+    const layers = await readLayers(source, options);
+    return { config: validateLayers(validator, layers), files: layers.map(({ file }) => file) };
+  } catch (cause) {
+    const advice = cause instanceof ConfigError && await wrongDirectory(validator.schema, source);
+    throw advice ? new ConfigError([advice, ...cause.faults], { cause }) : cause;
+  }
 }

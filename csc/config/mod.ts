@@ -20,14 +20,18 @@
  *
  * @module
  */
-export * from "./check_directory.ts";
-export * from "./config_directory.ts";
+export {
+  checkConfigDirectory,
+  type CheckConfigOptions,
+  type ConfigReport,
+} from "./check_directory.ts";
+export { ConfigDirectory } from "./config_directory.ts";
 export { ConfigError } from "./config_error.ts";
-export * from "./config_files.ts";
-export * from "./config_validator.ts";
+export { ConfigFiles } from "./config_files.ts";
+export { ConfigValidator, type ValidateOptions } from "./config_validator.ts";
 export { listOverrides } from "./file_names.ts";
 export { loadConfig, type LoadConfigOptions, type LoadedConfig } from "./load_config.ts";
-export * from "./parse_file.ts";
+export { parseConfigFile } from "./parse_file.ts";
 export { readConfigFiles } from "./read_files.ts";
 export type { ConfigOf, Schema } from "./schema.ts";
 export type { ConfigSource } from "./source.ts";

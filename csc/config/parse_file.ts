@@ -8,7 +8,8 @@ import { MARK, mark, unmark } from "./marks.ts";
 import { show } from "./values.ts";
 import { markYaml } from "./yaml_scanner.ts";
 
-const JSONC_TOKEN = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|\/\/[^\n]*|\/\*[^]*?(?:\*\/|$)|[\n[\]{}]/g;
+const JSONC_TOKEN =
+  /"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|\/\/[^\n]*|\/\*[^]*?(?:\*\/|$)|[\n[\]{}]|(?<![\w.+-])-?[1-9]\d{15,}(?![\w.]|\s*:)/g;
 
 /** Quotes the line in place of the parser's reason, whose wording depends on the parser. */
 function syntaxError(name: string, text: string, line: number, advice: string): ConfigError {
@@ -37,7 +38,9 @@ function readJsonc(name: string, text: string): unknown {
   let line = 1;
   let depth = 0;
   const marked = text.replace(JSONC_TOKEN, (token: string, offset: number) => {
-    if (token[0] === '"') return `"${mark(false, line, offset)}${token.slice(1)}`;
+    if (token[0] === '"') return `"${mark("quoted", line, offset)}${token.slice(1)}`;
+    // The parser would round a long integer.
+    if (/^[-\d]/.test(token)) return `"${mark("typed", line, offset)}${token}"`;
     if (token[0] === "/") {
       if (token[1] === "*" && !token.slice(2).endsWith("*/")) {
         throw cannotRead(name, `line ${line}: the comment is never closed`);
@@ -57,7 +60,10 @@ function readJsonc(name: string, text: string): unknown {
   } catch (error) {
     const position = Number(/ at position (\d+)$/.exec(messageOf(error))?.[1] ?? marked.length);
     const line = marked.slice(0, position).split("\n").length;
-    throw syntaxError(name, text, line, "check the commas, brackets and quotes around it");
+    const advice = /(?:^|[:,[])\s*-?(?:NaN|Infinity)\b/.test(marked.split("\n")[line - 1])
+      ? "JSON has no NaN or Infinity"
+      : "check the commas, brackets and quotes around it";
+    throw syntaxError(name, text, line, advice);
   }
 }
 
@@ -65,6 +71,10 @@ function readJsonc(name: string, text: string): unknown {
  * Decodes and parses one file: as JSON with comments if `name` ends in `.json` or `.jsonc`, and
  * otherwise as YAML. An empty file gives null.
  *
+ * A scalar that only a schema can settle, such as `off` or `010`, is text here. A `ConfigValidator`
+ * that is given the result still knows that it had no quotes.
+ *
+ * @example
  * ```ts
  * import { parseConfigFile } from "@hexrot/stack/csc";
  *

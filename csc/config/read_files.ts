@@ -4,6 +4,7 @@ import { checkFileName, checkRef, noSuchFile } from "./file_names.ts";
 import { parseConfigFile } from "./parse_file.ts";
 import type { ConfigOf, Schema } from "./schema.ts";
 import type { ConfigSource } from "./source.ts";
+import { entriesOf, nameOf, toMapping } from "./spellings.ts";
 import { isMapping, type KeyPath, type Mapping, own, show, showPath } from "./values.ts";
 
 /** The values of one file. */
@@ -20,8 +21,8 @@ export function toLayer(file: string, bytes: Uint8Array): Layer {
   if (!isMapping(parsed)) {
     throw cannotRead(file, `expected a mapping of "key: value" pairs, got ${show(parsed)}`);
   }
-  const { metadata: _, ...values } = parsed;
-  return { file, values };
+  delete parsed.metadata;
+  return { file, values: parsed };
 }
 
 /** Reads a file that must exist. */
@@ -53,11 +54,13 @@ export function validateLayers<S extends Schema>(
   const faults: string[] = [];
 
   function merge(base: Mapping, over: Mapping, path: KeyPath, index: number): Mapping {
-    const merged = new Map(Object.entries(base));
-    for (const [key, value] of Object.entries(over)) {
-      const [old, here] = [merged.get(key), [...path, key]];
-      if (isMapping(old) && isMapping(value)) merged.set(key, merge(old, value, here, index));
-      else if (old === undefined || !(isMapping(old) || isMapping(value))) merged.set(key, value);
+    const merged = new Map(entriesOf(base).map((entry) => [nameOf(entry[0]), entry]));
+    for (const entry of entriesOf(over)) {
+      const key = nameOf(entry[0]);
+      const [old, value, here] = [own(base, key), over[key], [...path, key]];
+      if (isMapping(old) && isMapping(value)) {
+        merged.set(key, [entry[0], merge(old, value, here, index)]);
+      } else if (old === undefined || !(isMapping(old) || isMapping(value))) merged.set(key, entry);
       else {
         faults.push(
           `${layers[index].file}: ${showPath(here)}: cannot replace ${show(old)} ` +
@@ -65,7 +68,7 @@ export function validateLayers<S extends Schema>(
         );
       }
     }
-    return Object.fromEntries(merged);
+    return toMapping([...merged.values()], "plain");
   }
 
   const merged = layers.reduce((base, { values }, index) => merge(base, values, [], index), {});

@@ -30,7 +30,7 @@ export function showPath(path: KeyPath): string {
 export function show(value: unknown): string {
   if (typeof value === "string") {
     return JSON.stringify(shorten(value)).replace(
-      /(?! )[\p{Cf}\p{Z}]/gu,
+      /(?! )[\p{Cc}\p{Cf}\p{Z}]/gu,
       (char) => `\\u${char.codePointAt(0)!.toString(16).padStart(4, "0")}`,
     );
   }

@@ -8,12 +8,14 @@ import { blockScalarEnd, DOCUMENT_MARKER, matchAt, plainEnd, quotedEnd } from ".
 const NAME = /[^ \t\n,[\]{}]+/y;
 const DECIMAL_COMMA = /(?<=\[|[ \t\n])[-+]?\d+,\d+(?:[eE][-+]?\d+)?(?=,?[ \t\n]|,?\])/y;
 const FALSE_SPACE = /(?:^|:)([^\P{Zs} ]|\u200b)|([^\P{Zs} ]|\u200b)$/u;
+/** Characters that end a line, and so also a comment, in Python's YAML 1.1 but not in YAML 1.2. */
+const HIDDEN_BREAK = /[\x85\u2028\u2029]/;
 const TAG_TYPES = new Map([["!!int", "number"], ["!!float", "number"], ["!!bool", "boolean"], [
   "!!null",
   "object",
 ]]);
 const NO_VALUE = "an anchor or a tag must be followed by a value";
-const NOT_A_KEY = "a key must be a name, not a list, a mapping, an anchor or an alias";
+const NOT_A_KEY = "a key must be a name, not a list, a mapping, an anchor, a tag or an alias";
 
 /** An open `[` or `{`. */
 interface Flow {
@@ -45,13 +47,17 @@ class YamlScanner {
   #column: number | undefined;
   /** Whether a key stands before this on its line. */
   #afterKey = false;
-  /** Whether this line's node has an anchor. */
+  /** Whether this line's node has an anchor or a tag. */
   #anchored = false;
   /** Whether the last indicator was a colon, whose list may start in its key's column. */
   #underKey = false;
   #tag = "";
   #last: "none" | "indicator" | "property" | "plain" | "quoted" | "other" = "none";
   #ended = false;
+  /** Where in the output the last token stands, if it was a dash. */
+  #dash: number | undefined;
+  /** Where in the output the anchor and the tag stand that wait for their value. */
+  #properties: number[] = [];
 
   constructor(name: string, text: string) {
     this.#name = name;
@@ -59,6 +65,11 @@ class YamlScanner {
   }
 
   scan(): string {
+    const hidden = HIDDEN_BREAK.exec(this.#text);
+    if (hidden) {
+      const line = this.#text.slice(0, hidden.index).split("\n").length;
+      this.#fail(`${show(hidden[0])} is an invisible line break; remove it`, line);
+    }
     while (this.#at < this.#text.length && this.#faults.length <= MAX_FAULTS) this.#token();
     const open = this.#flows.at(-1);
     if (open) this.#fail(`"${open.bracket}" is never closed`, open.line);
@@ -93,7 +104,8 @@ class YamlScanner {
     if (char === " " || char === "\t" || char === "\n") return this.#space();
     if (char === "#") return this.#take(this.#match(/[^\n]*/y), "#");
     if (this.#at === this.#lineStart && !flow) {
-      if (char === "%" && this.#last === "none") return this.#take(this.#match(/[^\n]*/y), "");
+      const directive = this.#last === "none" && this.#match(/%(?:YAML|TAG)[ \t][^\n]*/y);
+      if (directive) return this.#take(directive, "");
       if (this.#match(DOCUMENT_MARKER)) {
         this.#ended ||= this.#last !== "none";
         return this.#take("---", "");
@@ -101,11 +113,18 @@ class YamlScanner {
     }
     if (this.#ended) this.#fail("a second document starts; a file may hold only one");
     const alone = this.#match(flow ? /[ \t\n,[\]{}]/y : /[ \t\n]/y, this.#at + 1) !== "";
-    if (char === "?" && alone) this.#fail(NOT_A_KEY);
+    if (char === "?" && (alone || flow)) this.#fail(NOT_A_KEY);
     if (char === ":" && (alone || (flow && this.#last === "quoted"))) return this.#colon(flow);
     const dash = char === "-" && alone && !flow;
     this.#checkPlace(char, dash, flow);
     this.#column ??= this.#at - this.#lineStart;
+    // After an empty item, parsers put the next item of an outer list into the inner one.
+    if (this.#dash !== undefined && this.#column <= this.#indent) {
+      this.#output[this.#dash] += ` ${mark("typed", this.#line, 0)}~`;
+    }
+    this.#dash = dash ? this.#output.length : undefined;
+    if (this.#last !== "property") this.#properties = [];
+    if (char === "&" || char === "!") this.#properties.push(this.#output.length);
     if (dash) return this.#indicator(char);
     if (char === "[" || char === "{") return this.#open(char, flow);
     if (flow && (char === "]" || char === "}")) return this.#close(char, flow);
@@ -134,6 +153,18 @@ class YamlScanner {
     if (flow ? afterValue && !",]}".includes(char) : !startsLine && (afterValue || dash)) {
       const advice = flow ? "is a comma or a closing bracket missing" : "should a new line start";
       this.#fail(`unexpected ${show(this.#match(/[^\n]*/y))}; ${advice} before it?`);
+    }
+  }
+
+  /**
+   * Moves an anchor and a tag next to the value that ends at `end`, unless that is a key. Parsers
+   * take an anchor at the end of a line for that of a mapping, and its aliases then come out empty.
+   */
+  #attachProperties(end: number): void {
+    if (this.#properties.length === 0 || this.#match(/[ \t]*:/y, end)) return;
+    for (const index of this.#properties) {
+      this.#output.push(`${this.#output[index]} `);
+      this.#output[index] = "";
     }
   }
 
@@ -185,6 +216,7 @@ class YamlScanner {
       hasSpacedComma: false,
       decimalCommas: [],
     });
+    this.#attachProperties(this.#at);
     this.#indicator(bracket);
   }
 
@@ -223,7 +255,7 @@ class YamlScanner {
     if (!/^!!(?:str|int|float|bool|null|seq|map)$/.test(tag)) {
       this.#fail(`the tag ${show(tag)} is not supported`);
     }
-    [this.#tag, this.#last] = [tag, "property"];
+    [this.#tag, this.#last, this.#anchored] = [tag, "property", true];
     this.#take(tag, tag === "!!seq" || tag === "!!map" ? tag : "!!str");
   }
 
@@ -232,16 +264,20 @@ class YamlScanner {
     const type = TAG_TYPES.get(this.#tag);
     const actual: string = type ? typeof plainValue(text) : "";
     if (type && actual !== type) this.#fail(`${show(text)} does not fit the tag ${this.#tag}`);
-    const typed = type !== undefined || (kind === "plain" && this.#tag !== "!!str");
+    const style = type ? "typed" : this.#tag === "!!str" ? "quoted" : kind;
     [this.#tag, this.#last] = ["", kind];
-    return mark(typed, this.#line, this.#scalars);
+    return mark(style, this.#line, this.#scalars);
   }
 
   #quoted(quote: string): void {
     const end = quotedEnd(this.#text, this.#at) ?? this.#fail(`the quote ${quote} is never closed`);
     const token = this.#text.slice(this.#at, end);
+    if (quote === '"' && /(?<!\\)(?:\\\\)*\\\n[ \t]*\n/.test(token)) {
+      this.#fail("parsers differ on an empty line after a backslash; remove one of them");
+    }
     // Parsers differ on spaces before a line break, which YAML drops.
     const rest = token.slice(1).replace(/(?<![ \t\\])[ \t]+\n/g, "\n");
+    this.#attachProperties(end);
     this.#take(token, quote + this.#mark("quoted", rest.slice(0, -1)) + rest);
   }
 
@@ -261,6 +297,7 @@ class YamlScanner {
       const lines = `lines ${this.#line} to ${this.#line + token.split("\n").length - 1}`;
       this.#fail(`${lines} run together; check their indentation, colons and commas`);
     }
+    this.#attachProperties(end);
     this.#take(token, this.#mark("plain", token.trimEnd()) + token);
   }
 
@@ -269,6 +306,7 @@ class YamlScanner {
     if (TAG_TYPES.has(this.#tag)) this.#fail(`a block of text does not fit the tag ${this.#tag}`);
     const end = blockScalarEnd(this.#text, this.#at, this.#indent);
     const token = this.#text.slice(this.#at, end);
+    this.#attachProperties(this.#at);
     // The last line break of the text is the scanner's own, and no part of a kept ending.
     this.#take(token, end === this.#text.length ? token.slice(0, -1) : token);
     [this.#tag, this.#last] = ["", "other"];

@@ -38,6 +38,7 @@ Deno.test("each keyword accepts one value and names the fault of another", () =>
     [{ exclusiveMinimum: 1 }, 2, 1, "expected more than 1, got 1"],
     [{ exclusiveMaximum: 1 }, 0, 1, "expected less than 1, got 1"],
     [{ multipleOf: 0.1 }, 0.3, 0.35, "expected a multiple of 0.1, got 0.35"],
+    [{ multipleOf: 3 }, 3e17, 1e17, "expected a multiple of 3, got 100000000000000000"],
     [{ minLength: 1, maxLength: 1 }, "🔭", "ab", "expected 1 character, got 2"],
     [{ pattern: "^a\\_" }, "a_b", "b", 'expected text that matches ^a\\_, got "b"'],
     [{ minItems: 2, maxitems: 1 }, [1, 2], [1], "expected at least 2 items, got 1"],
@@ -105,6 +106,34 @@ Deno.test("a schema that cannot be followed is refused", () => {
     assertThrows(() => new ConfigValidator(schema), TypeError, text);
   }
   assertEquals(validate({ properties: { prefixItems: { format: "x" } } }, {}), {});
+});
+
+Deno.test("a $ref follows each $id inside the schema", () => {
+  const definitions = {
+    byName: { $id: "#size", ...NUMBER },
+    other: {
+      $id: "sub/other.json",
+      definitions: { a: NUMBER },
+      allOf: [{ $ref: "#/definitions/a" }],
+    },
+    pasted: { $id: "urn:pasted", allOf: [{ $ref: "#/definitions/byName" }] },
+    a: { type: "string" },
+  };
+  const $id = "https://example.org/lamp.json";
+  for (
+    const $ref of [
+      "#size",
+      `${$id}#size`,
+      "lamp.json#/definitions/byName",
+      "sub/other.json",
+      "urn:pasted",
+    ]
+  ) {
+    const schema = { $id, definitions, items: { $ref } };
+    assertEquals(faultsOf(() => validate(schema, [1, null])), [
+      "[1]: expected a number, got no value",
+    ]);
+  }
 });
 
 Deno.test("the version is the last word of the title", () => {

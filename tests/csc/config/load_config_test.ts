@@ -1,13 +1,14 @@
-import { assertEquals, assertRejects } from "@std/assert";
+import { assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
 import {
   checkConfigDirectory,
+  ConfigDirectory,
   ConfigError,
   ConfigFiles,
   listOverrides,
   loadConfig,
   readConfigFiles,
 } from "../../../csc/config/mod.ts";
-import { INIT, LAMP, lampFiles } from "./fixtures.ts";
+import { folder, INIT, LAMP, lampFiles } from "./fixtures.ts";
 
 Deno.test("_init, the site and the override merge in order, in any format", async () => {
   const source = new ConfigFiles("memory:lamp", {
@@ -121,6 +122,23 @@ Deno.test("a directory check reports on each file", async () => {
     "_init.yaml: link.host: missing required key",
     '(There is no file for the site "sumit"; did you mean "summit"?)',
   ]]);
+});
+
+Deno.test("the wrong directory is one fault, which points to the right one", async () => {
+  const old = { "_init.yaml": "volts: 1", "a.yaml": "", "b.yaml": "" };
+  using root = folder({
+    "Lamp/v2/_init.yaml": INIT,
+    ...Object.fromEntries(Object.entries(old).map(([name, text]) => [`Lamp/v1/${name}`, text])),
+    "Fan/v3/_init.yaml": "",
+  });
+  for (const place of ["", "/Lamp", "/Lamp/v1", "/Fan/v3"]) {
+    const source = new ConfigDirectory(root.path + place);
+    const [{ faults }, ...others] = await checkConfigDirectory(LAMP, source);
+    assertEquals([faults.length, others], [1, []]);
+    assertStringIncludes(faults[0], `Lamp v2 needs ${root.path}/Lamp/v2`);
+    const error = await assertRejects(() => loadConfig(LAMP, source), ConfigError);
+    assertEquals(error.faults[0], faults[0]);
+  }
 });
 
 Deno.test("a fault of _init is its own, even if the site file is unreadable", async () => {

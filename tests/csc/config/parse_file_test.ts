@@ -78,6 +78,19 @@ Deno.test("aliases and merge keys are written out", () => {
     { x: 3, y: 1, z: 2 },
     { "<<": 1 },
   ]);
+  assertEquals(parse("<<: {x: 1}\n<<: {x: 2}"), { x: 2 });
+});
+
+Deno.test("a value may start on the line after its anchor, and an item may be empty", () => {
+  for (
+    const [text, value] of [["[1]", [1]], ["{x: 1}", { x: 1 }], ["x: 1", { x: 1 }], ["1", 1], [
+      "'1'",
+      "1",
+    ], [">\n  : 0", ": 0\n"]]
+  ) {
+    assertEquals(parse(`a: &v\n  ${text}\nb: *v`), { a: value, b: value });
+  }
+  assertEquals(parse("- - # none\n- 1\n-\n  - 2\n-"), [[null], 1, [2], null]);
 });
 
 Deno.test("JSON may have comments and trailing commas, and an empty file is null", () => {
@@ -87,6 +100,7 @@ Deno.test("JSON may have comments and trailing commas, and an empty file is null
   refuses('{\n"a": 1\n"b": 2}', 'line 3: unexpected "\\"b\\": 2}"', "a.json");
   refuses("```json\n{}\n```", "line 1: ``` is a Markdown fence", "a.json");
   refuses('{"a": "\ufffd\\"}', "line 1: the text is not UTF-8", "a.json");
+  refuses("[\n1, NaN]", 'line 2: unexpected "1, NaN]"; JSON has no NaN', "a.json");
   refuses("{}\n/*/", "line 2: the comment is never closed", "a.json");
 });
 
@@ -131,7 +145,13 @@ Deno.test("a syntax error has its line and its cause", () => {
       ["a: !!python/name:x y", 'line 1: the tag "!!python/name:x" is not supported'],
       ["a: !!int x", 'line 1: "x" does not fit the tag !!int'],
       ["<<: 1", "line 1: expected a mapping"],
-      ...["[a]: 1", "? a", "{[a]}", "[&a x, {*a }]"].map((key) => [key, "line 1: a key must be"]),
+      ["%a: 1\nb: 2", 'line 1: unexpected "%"'],
+      ["a: 1\n# note\u2028b: 2", 'line 2: "\\u2028" is an invisible line break'],
+      ["a: x\x85", 'line 1: "\\u0085" is an invisible line break'],
+      ['a: "x\\\n\n y"', "line 1: parsers differ on an empty line"],
+      ...["[a]: 1", "? a", "{?a: 1}", "!!str a: 1", "{[a]}", "[&a x, {*a }]"].map((
+        key,
+      ) => [key, "line 1: a key must be"]),
     ]
   ) refuses(text, reason);
 });
