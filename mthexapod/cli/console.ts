@@ -12,7 +12,7 @@ import {
   serveGateway,
   UsageError,
 } from "../../csc/mod.ts";
-import { consoleFiles } from "../console/files.ts";
+import { consoleSite } from "../console/files.ts";
 import { consoleLink } from "../console/link.ts";
 import { Simulator } from "../simulator/component.ts";
 
@@ -49,8 +49,8 @@ export async function runConsole(words: readonly string[], signal: AbortSignal):
   // The simulator's topics have no place on an observatory's broker.
   const simulator = args.has("simulator") || args.has("url");
   const components = simulator ? [MTHexapod, Simulator] : [MTHexapod];
-  const files = consoleFiles({ simulator });
-  await using gateway = await serveGateway(args, { bus, log, components, files });
+  const site = consoleSite({ simulator });
+  await using gateway = await serveGateway(args, { bus, log, components, ...site });
   await checkBus(bus, log, signal);
   const { url } = gateway;
   printLine(args.has("json") ? JSON.stringify({ url }) : `Console  ${consoleLink(gateway, args)}`);

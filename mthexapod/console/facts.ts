@@ -17,6 +17,13 @@ import { Simulator } from "../simulator/component.ts";
 import { FAULT_KINDS } from "../simulator/faults.ts";
 import { STATUS_BITS } from "../status_bits.ts";
 import { VERSION } from "../version.ts";
+import { QUANTITIES, type Quantity, SPANS } from "./quantities.ts";
+import { INTERVALS } from "./trace.ts";
+
+/** The index of each hexapod, by the name that the page gives it. */
+export const HEXAPODS = { Camera: SalIndex.CAMERA_HEXAPOD, M2: SalIndex.M2_HEXAPOD } as const;
+/** Both indices. */
+export const HEXAPOD_INDICES: readonly number[] = Object.values(HEXAPODS);
 
 /** What differs from one console to another. */
 export interface ConsoleOptions {
@@ -56,6 +63,10 @@ export interface Facts {
   readonly transitions: typeof TRANSITIONS;
   /** By summary state: the commands that lead from it to ENABLED. */
   readonly toEnabled: Readonly<Record<number, readonly StateCommand[]>>;
+  readonly quantities: readonly Quantity[];
+  /** The seconds that a plot can show, and how many rows each span is cut into. */
+  readonly spans: readonly number[];
+  readonly intervals: number;
   /** What the time allowed between messages is multiplied by. */
   readonly patience: number;
   readonly simulator?: {
@@ -67,12 +78,11 @@ export interface Facts {
 
 /** The facts of one console. */
 export function factsOf({ simulator, filters = [], speed = 1 }: ConsoleOptions): Facts {
-  const names = { Camera: SalIndex.CAMERA_HEXAPOD, M2: SalIndex.M2_HEXAPOD };
   const states = Object.values(State).filter((state) => typeof state === "number");
   return {
     version: VERSION,
     component: MTHexapod,
-    hexapods: Object.entries(names).map(([name, index]) => {
+    hexapods: Object.entries(HEXAPODS).map(([name, index]) => {
       return { index, name, geometry: geometryOf(index) };
     }),
     axes: AXES,
@@ -81,6 +91,9 @@ export function factsOf({ simulator, filters = [], speed = 1 }: ConsoleOptions):
     enums: ENUMS,
     transitions: TRANSITIONS,
     toEnabled: Object.fromEntries(states.map((at) => [at, commandsBetween(at, State.ENABLED)])),
+    quantities: QUANTITIES,
+    spans: SPANS,
+    intervals: INTERVALS,
     patience: 1 / Math.min(speed, 1),
     ...simulator && { simulator: { component: Simulator, faultKinds: FAULT_KINDS, filters } },
   };

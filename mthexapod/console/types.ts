@@ -1,4 +1,4 @@
-// Types for the page's JSDoc. Nothing here reaches the browser.
+// Types that the page's JSDoc shares with the server. Nothing here reaches the browser.
 import type { ACKCMD, Component, Message, MTHexapod } from "../../csc/mod.ts";
 import type { Simulator } from "../simulator/component.ts";
 
@@ -7,6 +7,10 @@ export type { Geometry, Point, PositionLimits } from "../maths/geometry.ts";
 export type { PositionLike } from "../maths/position.ts";
 export type { StatusBit, StatusWord } from "../status_bits.ts";
 export type { Facts, HexapodFacts } from "./facts.ts";
+export type { HistoryUpdate } from "./history.ts";
+export type { Included } from "./included_offset.ts";
+export type { Entry } from "./journal.ts";
+export type { Quantity, Row } from "./quantities.ts";
 
 export type HexapodComponent = typeof MTHexapod;
 export type SimulatorComponent = typeof Simulator;
@@ -33,3 +37,10 @@ export interface Outcome {
   readonly ok: boolean;
   readonly text: string;
 }
+
+/** An element that is yet to be made. A string among its children is always text. */
+export type Tag = readonly [
+  name: string,
+  attributes: Readonly<Record<string, string | number>>,
+  ...children: (Tag | string)[],
+];

@@ -37,7 +37,7 @@ Deno.test("a lost server looks stale, takes no command, and is found again", asy
   assertEquals(sentTopics(page), ["start", "enable", "moveInSteps", "disable", "start", "enable"]);
   // The browser itself reports each attempt that finds no server.
   assertEquals(
-    page.errors.filter((error) => !/^WebSocket connection to .* failed/.test(error)),
+    page.errors.filter((error) => !/^WebSocket connection to .* failed|net::ERR_/.test(error)),
     [],
   );
 });
@@ -54,13 +54,13 @@ Deno.test("a read-only console shows a move, and its server refuses commands", a
   await page.sees("#simulator");
   await page.screenshot("read-only");
   const free =
-    `[...document.querySelectorAll("button:not([aria-disabled=true])")].map((it) => it.name)`;
+    `[...document.querySelectorAll("button:not([aria-disabled=true], .plots *)")].map((it) => it.name)`;
   assertEquals(await page.evaluate(free), []);
   await page.click("#stop-1", { barred: true });
   assertEquals(page.sent, []);
 
   const outcome = await page.evaluate(`import("./remote.js").then(async ({ Remote }) => {
-    const remote = new Remote({ name: "MTHexapod" }, 1);
+    const remote = new Remote((await import("./facts.js")).facts.component, 1);
     await new Promise((resolve) => remote.onMessage = (_, live) => live && resolve());
     remote.socket.readOnly = false;
     return remote.command("disable");

@@ -1,6 +1,6 @@
 import { assert, assertEquals } from "@std/assert";
 import { Controller, Domain, Gateway, MemoryBus, MTHexapod, State } from "../../csc/mod.ts";
-import { consoleFiles } from "../../mthexapod/console/files.ts";
+import { consoleSite } from "../../mthexapod/console/files.ts";
 import { arrives, CAMERA, consoleTest, inject, M2, sentTopics } from "./fixtures.ts";
 import { Page } from "./page.ts";
 
@@ -78,6 +78,8 @@ consoleTest("it fits a laptop and a narrow window, in light and dark", async (pa
     await page.evaluate("scrollTo(0, document.body.scrollHeight)");
     assert(await page.evaluate<number>("scrollY") > 0);
     assert(await inView("#stop-1") && await inView("#stop-2"), "Stop is out of view");
+    assert(await inView("#state-1") && await inView("#state-2"), "a state is out of view");
+    await page.sees("#bar", /FAULT[^]*Stop Camera[^]*ENABLED[^]*Stop M2/);
   }
   await page.click(`${M2} [name=compensation]`);
   await page.sees(`${M2} .ack`, /^setCompensationMode: done$/);
@@ -94,7 +96,7 @@ Deno.test("what comes over the bus stays text, and is kept within bounds", async
     bus,
     port: 0,
     components: [MTHexapod],
-    files: consoleFiles(),
+    ...consoleSite(),
   });
   await using domain = new Domain({ bus });
   const { evt, tel, cmd, startTask } = new Controller({ domain, component: MTHexapod, index: 1 });

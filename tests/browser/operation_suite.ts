@@ -28,9 +28,9 @@ consoleTest("an operator enables, moves, reads the cause of a fault and recovers
   await page.sees(`${CAMERA} .travel`, /^-17 %$/);
   assert(await platform() !== atRest, "the drawing has not moved");
   for (const plot of ["Position", "Error", "Motor current"]) {
-    await page.until(`document.querySelector('${CAMERA} [data-plot="${plot}"] .s2[d*=L]')`);
+    await page.until(`document.querySelector('${CAMERA} [data-plot="${plot}"] .frame .s2[d*=L]')`);
   }
-  await page.sees(`${CAMERA} [data-plot=Position] .top`, /^[34]000$/);
+  await page.seesLabel(`${CAMERA} [data-plot=Position] .top`, /^3[05]00$/);
   await page.sees(`${M2} .badge`, /^STANDBY$/);
   await page.screenshot("enabled");
 
@@ -44,7 +44,7 @@ consoleTest("an operator enables, moves, reads the cause of a fault and recovers
   await page.sees(`${CAMERA} .log .serious`);
   assertMatch(await page.evaluate("document.title"), /^Camera FAULT/);
   await page.screenshot("fault");
-  await page.click(`${CAMERA} summary`);
+  await page.click(`${CAMERA} .bits summary`);
   await page.sees(`${CAMERA} .bits`, /Latching faults 0x0008\s+amplifier too hot/);
   await page.evaluate("scrollTo(0, document.body.scrollHeight)");
   await page.screenshot("status-words");
@@ -70,9 +70,10 @@ consoleTest(
     await page.goto(await page.evaluate("location.href"));
     await inject(page, "interlock");
     await page.sees(cell(CAMERA, "Interlock"), /^Open$/);
-    await page.sees(`${CAMERA} .fault`, /Interlock open \(code -3\)[^]*have it reset/);
+    await page.sees(`${CAMERA} .fault`, /Interlock open \(code -3\)[^]*is still open/);
     await page.click("#simulator [name=clear]");
     await page.sees(cell(CAMERA, "Interlock"), /^Closed$/);
+    await page.sees(`${CAMERA} .fault`, /Interlock was open \(code -3\)[^]*is closed again/);
     await page.click(`${CAMERA} [name=recover]`);
     await page.sees(`${CAMERA} .badge`, /^ENABLED$/);
     const starts = page.sent.filter(({ topic }) => topic === "cmd_start");
@@ -102,6 +103,27 @@ consoleTest("Stop ends a move, and shows a refusal when there is nothing to stop
   await page.sees("#stop-ack", /^Camera stop: done$/);
   await page.sees(cell(CAMERA, "Controller"), /still$/);
   assert(Number(await page.sees(axis(CAMERA, "Measured", "z"))) < 12_900);
+}, 1);
+
+consoleTest("Esc stops both, and then a blank field does not resume the move", async (page) => {
+  await enable(page, CAMERA);
+  await enable(page, M2);
+  await move(page, M2, { z: "8000" });
+  for (const [mode, x] of [["move", "40"], ["offset", "80"]]) {
+    await page.choose(`${CAMERA} [name=mode]`, "move");
+    await move(page, CAMERA, { z: "13000" });
+    await page.sees(cell(CAMERA, "Controller"), /^Moving$/);
+    await page.press("Escape");
+    await page.sees("#stop-ack", /^Camera stop: done; M2 stop: done$/);
+    await page.sees(cell(CAMERA, "Controller"), /still$/);
+    const z = Number(await page.sees(axis(CAMERA, "Measured", "z")));
+    assert(z < 12_900);
+    await page.choose(`${CAMERA} [name=mode]`, mode);
+    await move(page, CAMERA, { x: "40" });
+    await page.sees(axis(CAMERA, "Commanded", "x"), new RegExp(`^${x}\\.0$`));
+    await arrives(page, CAMERA, z);
+  }
+  assert(Number(await page.sees(axis(M2, "Measured", "z"))) < 7900);
 }, 1);
 
 consoleTest("a move is checked before it is sent, and a blank axis stays put", async (page) => {

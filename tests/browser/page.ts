@@ -2,7 +2,7 @@ import { Chromium, type Fields } from "./devtools.ts";
 
 /** Seconds after which a wait fails, and says what the page showed. */
 const PATIENCE = 60;
-const KEY_CODES = { Tab: 9, Enter: 13, " ": 32 };
+const KEY_CODES = { Tab: 9, Enter: 13, Escape: 27, " ": 32 };
 
 const find = (selector: string) => `document.querySelector(${JSON.stringify(selector)})`;
 
@@ -16,6 +16,7 @@ export class Page implements AsyncDisposable {
   sent: { topic: string; data: Fields }[] = [];
   #browser;
   #session;
+  #saved = Promise.withResolvers<string>();
   #loaded = Promise.withResolvers<void>();
 
   private constructor(browser: Chromium, session: string) {
@@ -94,6 +95,11 @@ export class Page implements AsyncDisposable {
     return text;
   }
 
+  /** Waits until a label of a drawing has such text. */
+  async seesLabel(selector: string, pattern: RegExp) {
+    await this.until(`${pattern}.test(${find(selector)}?.textContent)`);
+  }
+
   /** Waits until no such element is visible. */
   async lacks(selector: string) {
     await this.until(`!${find(selector)}?.checkVisibility()`);
@@ -158,6 +164,20 @@ export class Page implements AsyncDisposable {
       ${find(selector)}.dispatchEvent(new Event("change"))`);
   }
 
+  /** Clicks a control that saves a file, and returns the file's text. */
+  async download(selector: string) {
+    const downloadPath = await Deno.makeTempDir({ prefix: "hexrot-download-" });
+    try {
+      const options = { behavior: "allowAndName", downloadPath, eventsEnabled: true };
+      await this.#browser.send("Browser.setDownloadBehavior", options);
+      this.#saved = Promise.withResolvers();
+      await this.click(selector);
+      return await Deno.readTextFile(`${downloadPath}/${await this.#saved.promise}`);
+    } finally {
+      await Deno.remove(downloadPath, { recursive: true });
+    }
+  }
+
   /** Saves a picture in the folder that `HEXROT_SCREENSHOTS` names, if it is set. */
   async screenshot(name: string) {
     const folder = Deno.env.get("HEXROT_SCREENSHOTS");
@@ -173,7 +193,9 @@ export class Page implements AsyncDisposable {
 
   #record(method: string, params: Fields) {
     if (method === "Page.loadEventFired") this.#loaded.resolve();
-    else if (method === "Network.requestWillBeSent") this.requests.push(params.request.url);
+    else if (method === "Browser.downloadProgress" && params.state !== "inProgress") {
+      this.#saved.resolve(params.guid);
+    } else if (method === "Network.requestWillBeSent") this.requests.push(params.request.url);
     else if (method === "Network.webSocketFrameSent") {
       const frame = params.response.opcode === 1 && JSON.parse(params.response.payloadData);
       if (frame.op === "message") this.sent.push(frame);

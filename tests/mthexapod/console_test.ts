@@ -4,7 +4,6 @@ import { consoleFiles } from "../../mthexapod/console/files.ts";
 import PAGE from "../../mthexapod/console/page.json" with { type: "json" };
 import { fixed, parseNumber } from "../../mthexapod/console/page/format.js";
 import { axisRanges, positionProblem, strutChanges } from "../../mthexapod/console/page/pose.js";
-import { Trace, WINDOW } from "../../mthexapod/console/page/records.js";
 import {
   AXES,
   CAMERA_GEOMETRY,
@@ -86,14 +85,6 @@ Deno.test("the page reads only decimal numbers, and prints no negative zero", ()
     assertEquals(parseNumber(text), NaN, text);
   }
   assertEquals([-0.04, -0.06, NaN].map((value) => fixed(value, 1)), ["0.0", "-0.1", "–"]);
-});
-
-Deno.test("a night of telemetry leaves a plot one minute of it", () => {
-  const trace = new Trace();
-  const frames = 12 * 3600 * 20;
-  for (let frame = 1; frame <= frames; frame++) trace.add(frame / 20, [frame]);
-  assertAlmostEquals(trace.samples.length, 10 * WINDOW, 1);
-  assertEquals(trace.samples.at(-1)?.values, [frames]);
 });
 
 Deno.test("hexrot mock serves the page and its facts, under a strict policy", async () => {

@@ -5,7 +5,6 @@ import { allWords, bitsAt } from "./bits.js";
 import { button, html, setBarred, setChildren, setReading, setShown, setText } from "./dom.js";
 import { facts } from "./facts.js";
 import { clip, duration, inWords } from "./format.js";
-import { MAX_ENTRY_LENGTH } from "./records.js";
 import { now } from "./socket.js";
 
 const { ErrorCode, State } = facts.enums;
@@ -13,9 +12,11 @@ const { ErrorCode, State } = facts.enums;
 /** Seconds that the first heartbeat or frame may take before its absence is reported. */
 const GRACE = 3 * facts.patience;
 
+/** The most characters of a fault's report that are shown. */
+const MAX_REPORT = 2000;
+
 /** @type {Record<number, string>} */
 const ADVICE = {
-  [ErrorCode.INTERLOCK_OPEN]: "Find out why the safety interlock opened, and have it reset.",
   [ErrorCode.COMPENSATION_FAULT]:
     "Check the compensation inputs, and that the target leaves room for the offset.",
   [ErrorCode.CAMERA_FILTER_MONITOR_FAULT]:
@@ -24,6 +25,16 @@ const ADVICE = {
   [ErrorCode.CONNECTION_LOST]: "Check the controller's power, its program and the network.",
   [ErrorCode.NO_CONFIG]: "Check the controller's program, and that no other client holds its port.",
 };
+
+/** The error code outlasts the interlock's opening, so its state now is told apart. */
+function interlockAdvice(/** @type {Hexapod} */ { evt, isLive, isConnected }) {
+  if (!evt.interlock || !isLive || !isConnected) {
+    return "It is not known whether the safety interlock is still open.";
+  }
+  return evt.interlock.engaged
+    ? "The safety interlock is still open. Find out why, and have it reset."
+    : "The safety interlock is closed again. Recover once you know why it opened.";
+}
 
 /** The fault bits that are set now, by owner. @param {Hexapod} hexapod */
 function faultBits(hexapod) {
@@ -57,13 +68,17 @@ export function faultView(hexapod) {
       const found = faultBits(hexapod);
       setShown(element, inFault || found.length > 0);
       const code = error?.errorCode ?? ErrorCode.CONTROLLER_FAULT;
-      const name = error ? `${inWords(ErrorCode, code)} (code ${code})` : "Fault";
+      const isOpen = hexapod.isConnected && hexapod.evt.interlock?.engaged;
+      const isInterlock = code === ErrorCode.INTERLOCK_OPEN;
+      const cause = isInterlock && !isOpen ? "Interlock was open" : inWords(ErrorCode, code);
+      const name = error ? `${cause} (code ${code})` : "Fault";
       setReading(title, [inFault ? name : "The controller reports a fault", "fault"]);
-      setText(report, clip(error?.errorReport ?? "", MAX_ENTRY_LENGTH));
+      setText(report, clip(error?.errorReport ?? "", MAX_REPORT));
       setChildren(bits, found, (rows) => {
         return rows.flatMap(([owner, names]) => [html("dt", {}, owner), html("dd", {}, names)]);
       });
-      setText(advice, ADVICE[code] ?? "Remove the cause that the report names.");
+      const usual = ADVICE[code] ?? "Remove the cause that the report names.";
+      setText(advice, isInterlock || isOpen ? interlockAdvice(hexapod) : usual);
       setShown(recover, inFault);
       setBarred(recover, hexapod.barred);
     },

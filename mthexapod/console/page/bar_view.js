@@ -1,10 +1,15 @@
-// The bar that never scrolls away: the link to the gateway, and a Stop for each hexapod.
+// The bar that never scrolls away: the link to the gateway, and a state and a Stop for each hexapod.
 /** @import { Reading } from "../types.ts" */
 /** @import { View } from "./dom.js" */
 /** @import { Hexapod } from "./hexapod.js" */
 import { button, html, setBarred, setReading, setShown } from "./dom.js";
 import { facts } from "./facts.js";
 import { clip } from "./format.js";
+import { summaryOf } from "./status_view.js";
+
+/** @type {Reading} */
+const NO_ACK = ["stop", "busy"];
+const WORST_FIRST = /** @type {const} */ (["fault", "busy", "ok"]);
 
 /** @param {Hexapod[]} hexapods @returns {Reading} */
 function linkOf(hexapods) {
@@ -23,27 +28,50 @@ export function barView(hexapods) {
   const readOnly = html("strong", { id: "read-only", hidden: "" }, "Read-only");
   // The hexapod's own panel may be out of view.
   const ack = html("output", { id: "stop-ack" });
-  /** @type {{ hexapod: Hexapod, reading: Reading } | undefined} */
-  let lastStop;
-  const stops = hexapods.map((hexapod) => {
-    return button(`Stop ${hexapod.name}`, async () => {
+  /** @type {{ hexapod: Hexapod, reading: Reading }[]} */
+  let lastStops = [];
+  const stop = (/** @type {Hexapod[]} */ chosen) => {
+    lastStops = chosen.map((hexapod) => {
       const done = hexapod.run("stop");
-      const mine = lastStop = { hexapod, reading: hexapod.lastCommand ?? ["stop", "busy"] };
-      mine.reading = (await done).reading;
-    }, { class: "stop", id: `stop-${hexapod.index}` });
+      const mine = { hexapod, reading: hexapod.lastCommand ?? NO_ACK };
+      done.then(({ reading }) => mine.reading = reading);
+      return mine;
+    });
+  };
+  document.addEventListener("keydown", ({ key, repeat }) => {
+    if (key !== "Escape" || repeat) return;
+    // One that is known to be in another state would only refuse, and one never heard is absent.
+    const chosen = hexapods.filter(({ state, isLive, barred }) => {
+      return !barred && (state === facts.enums.State.ENABLED || !isLive && state !== undefined);
+    });
+    stop(chosen.length > 0 ? chosen : hexapods.filter(({ barred }) => !barred));
+  }, { capture: true });
+  const stops = hexapods.map((hexapod) => {
+    const names = { class: "stop", id: `stop-${hexapod.index}`, "aria-keyshortcuts": "Escape" };
+    return button(`Stop ${hexapod.name}`, () => stop([hexapod]), names);
   });
+  const states = hexapods.map(({ index }) => html("strong", { id: `state-${index}` }));
+  const pairs = states.map((state, i) => html("div", { class: "pair" }, state, stops[i]));
   const title = html("h1", { title: `Version ${facts.version}` }, "Hexrot");
+  const hint = html("span", { class: "hint" }, "Esc stops both");
   return {
-    element: html("header", { id: "bar" }, title, link, readOnly, ack, html("div", {}, ...stops)),
+    element: html("header", { id: "bar" }, title, link, readOnly, ack, hint, ...pairs),
     render() {
       setReading(link, linkOf(hexapods));
-      setShown(readOnly, hexapods.some(({ socket }) => socket.readOnly));
-      // It is never barred by the state, which may be stale.
-      hexapods.forEach(({ barred }, i) => setBarred(stops[i], barred));
+      const isReadOnly = hexapods.some(({ socket }) => socket.readOnly);
+      setShown(readOnly, isReadOnly);
+      setShown(hint, !isReadOnly);
+      hexapods.forEach((hexapod, i) => {
+        setReading(states[i], summaryOf(hexapod));
+        // Stop is never barred by the state, which may be stale.
+        setBarred(stops[i], hexapod.barred);
+      });
       // A later command makes "done" untrue.
-      if (lastStop && lastStop.hexapod.lastCommand !== lastStop.reading) lastStop = undefined;
-      const [text, tone] = lastStop?.reading ?? [];
-      setReading(ack, tone && [`${lastStop?.hexapod.name} ${text}`, tone]);
+      lastStops = lastStops.filter(({ hexapod, reading }) => hexapod.lastCommand === reading);
+      const text = lastStops.map(({ hexapod, reading }) => `${hexapod.name} ${reading[0]}`);
+      const tones = lastStops.map(({ reading }) => reading[1]);
+      const tone = WORST_FIRST.find((tone) => tones.includes(tone));
+      setReading(ack, tone && [text.join("; "), tone]);
     },
   };
 }

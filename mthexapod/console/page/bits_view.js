@@ -19,7 +19,7 @@ function describe({ label, value, bits }) {
 export function bitsView(hexapod) {
   const words = html("dl", { class: "pairs measured" });
   const more = html("p", { class: "more measured" });
-  const summary = html("summary", {}, "Status words, pivot and bus voltage");
+  const summary = html("summary", {}, "Status words and bus voltage");
   const element = html("details", { class: "bits" }, summary, words, more);
   return {
     element,
@@ -31,8 +31,7 @@ export function bitsView(hexapod) {
         });
       });
       const volts = hexapod.tel.electrical?.busVoltage.map((value) => fixed(value, 1)).join(", ");
-      const pivot = hexapod.envelope.pivot.map((value) => fixed(value, 0)).join(", ");
-      setText(more, `Pivot ${pivot} µm${volts ? ` · bus voltage ${volts} V` : ""}`);
+      setText(more, volts ? `Bus voltage ${volts} V` : "");
     },
   };
 }

@@ -14,7 +14,7 @@ export function canDemonstrate({ isLive, evt, barred }) {
 /** @param {Hexapod} hexapod */
 export async function demonstrate(hexapod) {
   if (!await hexapod.bringUp() || !canDemonstrate(hexapod)) return;
-  const sign = (hexapod.target?.[2] ?? 0) > 1 ? -1 : 1;
+  const sign = (hexapod.tel.application?.position[2] ?? 0) > 1 ? -1 : 1;
   const target = axisRanges(hexapod.envelope.limits).map(([min, max], i) => {
     return [facts.axes[i], Number((sign * SHARES[i] * Math.min(-min, max)).toPrecision(2))];
   });

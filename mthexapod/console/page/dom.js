@@ -1,6 +1,8 @@
 // Every element is made here, and text only ever becomes a text node.
-/** @import { Reading } from "../types.ts" */
+/** @import { Reading, Tag } from "../types.ts" */
 import { UNKNOWN } from "./format.js";
+
+const SVG = "http://www.w3.org/2000/svg";
 
 /** @typedef {Record<string, string | number>} Attributes */
 /** @typedef {{ element: Element, render(): void }} View A part of the page. */
@@ -25,9 +27,20 @@ export function html(tag, attributes = {}, ...children) {
  * @param {(Node | string)[]} children
  */
 export function svg(tag, attributes = {}, ...children) {
-  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  const element = document.createElementNS(SVG, tag);
   setAttributes(element, attributes);
   element.append(...children);
+  return element;
+}
+
+/** Makes the elements of a tree of tags. @param {Tag | string} tag @returns {Element | string} */
+export function build(tag, inSvg = false) {
+  if (typeof tag === "string") return tag;
+  const [name, attributes, ...children] = tag;
+  const isSvg = inSvg || name === "svg";
+  const element = isSvg ? document.createElementNS(SVG, name) : document.createElement(name);
+  setAttributes(element, attributes);
+  element.append(...children.map((child) => build(child, isSvg)));
   return element;
 }
 
@@ -64,13 +77,13 @@ const built = new WeakMap();
 /**
  * Rebuilds an element's children when `data` differs from the last time.
  * @template T
- * @param {Element} element @param {T} data @param {(data: T) => (Node | string)[]} build
+ * @param {Element} element @param {T} data @param {(data: T) => (Node | string)[]} make
  */
-export function setChildren(element, data, build) {
+export function setChildren(element, data, make) {
   const key = JSON.stringify(data);
   if (built.get(element) === key) return;
   built.set(element, key);
-  element.replaceChildren(...build(data));
+  element.replaceChildren(...make(data));
 }
 
 /** @param {string} label @param {() => unknown} action @param {Attributes} attributes */

@@ -49,3 +49,13 @@ export function parseNumber(text) {
   const valid = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i.test(plain);
   return valid && Number.isFinite(Number(plain)) ? Number(plain) : NaN;
 }
+
+/** The time of day in UTC, as 03:12:45. @param {number} time In unix seconds. */
+export function clockTime(time) {
+  return new Date(time * 1000).toISOString().slice(11, 19);
+}
+
+/** What a command's success means: the ack of a move does not say that it has ended. */
+export function resultOf(/** @type {string} */ command) {
+  return /^(move|offset)/.test(command) ? "started" : "done";
+}

@@ -1,12 +1,16 @@
 // What the page knows of one hexapod, and what it can ask of it. The views share one of these.
 /** @import { HexapodComponent, HexapodFacts, PositionLike, Reading } from "../types.ts" */
+/** @import { Situation } from "./plan.js" */
 import { facts } from "./facts.js";
-import { axisValue, inWords } from "./format.js";
-import { Log, Trace } from "./records.js";
+import { resultOf } from "./format.js";
+import { history, Past } from "./history.js";
 import { Remote } from "./remote.js";
 import { now } from "./socket.js";
 
-const { LogLevel, State } = facts.enums;
+const { EnabledSubstate, State } = facts.enums;
+
+/** Seconds for which the controller may rest between the steps of one move. */
+const BETWEEN_STEPS = facts.patience;
 
 /** The axes of an event, unless it has none or they are NaN. @param {PositionLike} [position] */
 export function axesOf(position) {
@@ -16,8 +20,6 @@ export function axesOf(position) {
 
 /** @extends {Remote<HexapodComponent>} */
 export class Hexapod extends Remote {
-  log = new Log();
-  traces = { position: new Trace(), error: new Trace(), current: new Trace() };
   /** The override that `start` is sent with. */
   override = "";
   /** How the newest command is doing. @type {Reading | undefined} */
@@ -25,16 +27,19 @@ export class Hexapod extends Remote {
   /** Counts this page's stops, so that a sequence can see that one came meanwhile. */
   stops = 0;
   #commands = 0;
-  /** A new connection brings the newest events again. @type {Map<string, number>} */
-  #seen = new Map();
+  /** The stamp of the configuration that `override` was taken from. */
+  #appliedAt = NaN;
+  /** Whether anyone's `stop` came after the last target, and when the hexapod last moved. */
+  #motion = { stopped: false, moving: false, endedAt: -Infinity };
 
   /** @param {HexapodFacts} about */
   constructor({ index, name, geometry }) {
-    super(facts.component, index);
+    super(facts.component, index, ["cmd_stop"]);
     this.index = index;
     this.name = name;
     this.geometry = geometry;
-    this.onMessage = this.#record.bind(this);
+    this.past = history.hexapods.get(index) ?? new Past();
+    this.onMessage = this.#notice.bind(this);
   }
 
   get state() {
@@ -54,12 +59,20 @@ export class Hexapod extends Remote {
     return { geometry, limits: given ?? geometry.limits, pivot, strutRange, axes };
   }
 
-  /** What an offset adds to: the last target or, without one, the measured position. */
-  get target() {
-    const measured = this.hasTelemetry ? this.tel.application?.position : undefined;
-    // Rounded as it is shown, so that no noise becomes part of a target.
-    const shown = measured?.map((value, i) => Number(axisValue(value, i)));
-    return axesOf(this.evt.uncompensatedPosition) ?? shown;
+  /** What decides where a blank axis goes. @returns {Situation} */
+  get situation() {
+    const { evt, past } = this;
+    const { stopped, moving, endedAt } = this.#motion;
+    const underWay = moving || now() - endedAt < BETWEEN_STEPS;
+    const offset = axesOf(evt.compensationOffset);
+    return {
+      target: axesOf(evt.uncompensatedPosition),
+      measured: this.hasTelemetry ? this.tel.application?.position : undefined,
+      heading: Boolean(evt.inPosition?.inPosition) || underWay && !stopped,
+      included: evt.compensationMode?.enabled
+        ? offset && { offset, outlasted: false }
+        : past.included,
+    };
   }
 
   /** Why a command for these states cannot be sent, if it cannot. @param {readonly number[]} states */
@@ -70,23 +83,19 @@ export class Hexapod extends Remote {
   }
 
   /**
-   * Sends a command, and reports it in `lastCommand` and the log.
+   * Sends a command, and reports it in `lastCommand`.
    * @param {keyof HexapodComponent["commands"]} name @param {object} [fields]
    */
   async run(name, fields) {
     const turn = ++this.#commands;
-    if (name === "stop") this.stops++;
+    if (name === "stop") [this.stops, this.#motion.stopped] = [this.stops + 1, true];
     if (name === "start") fields = { configurationOverride: this.override };
     this.lastCommand = [`${name}: sent, waiting for the ack`, "busy"];
     const { ok, text } = await this.command(name, fields);
-    // The ack of a move does not mean that it has ended.
-    const result = ok && /^(move|offset)/.test(name) ? "started" : text;
     /** @type {Reading} */
-    const reading = [`${name}: ${result}`, ok ? "ok" : "fault"];
+    const reading = [`${name}: ${ok ? resultOf(name) : text}`, ok ? "ok" : "fault"];
     if (turn === this.#commands) this.lastCommand = reading;
-    const values = Object.entries(fields ?? {}).map(([field, value]) => ` ${field}=${value}`);
-    const entry = `${name}${values.join("")}: ${result}`;
-    this.log.add({ time: new Date(), level: "Command", tone: reading[1], text: entry });
+    history.refresh();
     return { ok, reading };
   }
 
@@ -101,46 +110,27 @@ export class Hexapod extends Remote {
     return true;
   }
 
-  /** @param {string} topic @param {boolean} live */
-  #record(topic, live) {
-    const { application, electrical } = this.tel;
-    const { logMessage, summaryState, configurationApplied } = this.evt;
-    const time = live ? new Date() : undefined;
-    const isNew = (/** @type {{ private_sndStamp: number }} */ { private_sndStamp: stamp }) => {
-      const seen = !live && this.#seen.get(topic) === stamp;
-      this.#seen.set(topic, stamp);
-      return !seen;
-    };
-    if (topic === "tel_application" && application) {
-      this.traces.position.add(now(), application.position);
-      this.traces.error.add(now(), application.error);
-    } else if (topic === "tel_electrical" && electrical) {
-      this.traces.current.add(now(), electrical.motorCurrent);
-    } else if (topic === "evt_logMessage" && logMessage && isNew(logMessage)) {
-      const { level, message, traceback } = logMessage;
-      const tone = level >= LogLevel.ERROR
-        ? "fault"
-        : level >= LogLevel.WARNING
-        ? "warning"
-        : "idle";
-      const text = `${message}\n${traceback}`.trim();
-      this.log.add({
-        time,
-        level: inWords(LogLevel, level),
-        tone,
-        text,
-      });
-    } else if (topic === "evt_summaryState" && summaryState && isNew(summaryState)) {
-      const state = summaryState.summaryState;
-      const tone = state === State.FAULT ? "fault" : "idle";
+  /** @param {string} topic */
+  #notice(topic) {
+    const { configurationApplied: applied, controllerState } = this.evt;
+    const arrived = this.evt.inPosition?.inPosition;
+    const motion = this.#motion;
+    if (topic === "cmd_stop") motion.stopped = true;
+    else if (topic === "evt_uncompensatedPosition" || topic === "evt_inPosition" && arrived) {
+      motion.stopped = false;
+    } else if (topic === "evt_controllerState") {
+      const moving = controllerState?.enabledSubstate === EnabledSubstate.MOVING_POINT_TO_POINT;
+      if (motion.moving && !moving) motion.endedAt = now();
+      motion.moving = moving;
+    } else if (topic === "evt_summaryState") {
       // "move: started" must not stand in green beside the fault that ended the move.
-      if (state === State.FAULT && this.lastCommand?.[1] === "ok") this.lastCommand = undefined;
-      this.log.add({ time, level: "State", tone, text: State[state] ?? String(state) });
-    } else if (topic === "evt_configurationApplied" && configurationApplied) {
-      if (!isNew(configurationApplied)) return;
+      if (this.state === State.FAULT && this.lastCommand?.[1] === "ok") {
+        this.lastCommand = undefined;
+      }
+    } else if (applied && applied.private_sndStamp !== this.#appliedAt) {
+      this.#appliedAt = applied.private_sndStamp;
       // A recovery must not quietly drop the override that was in use.
-      const files = configurationApplied.configurations.split(",");
-      this.override = files.find((file) => !file.startsWith("_")) ?? "";
+      this.override = applied.configurations.split(",").find((it) => !it.startsWith("_")) ?? "";
     }
   }
 }

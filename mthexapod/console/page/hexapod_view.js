@@ -9,6 +9,7 @@ import { logView } from "./log_view.js";
 import { moveControls } from "./move_controls.js";
 import { plotsView } from "./plots_view.js";
 import { compensationView, positionView } from "./position_view.js";
+import { settingsView } from "./settings_view.js";
 import { stateControls } from "./state_controls.js";
 import { statusView, summaryOf } from "./status_view.js";
 import { strutsView } from "./struts_view.js";
@@ -33,7 +34,8 @@ export function hexapodView(hexapod) {
     html("header", {}, html("div", {}, title, simulated), state, add(stateControls)),
     ...[ack, add(noticeView), add(statusView), add(faultView)],
     html("div", { class: "mechanism" }, add(drawingView), add(strutsView)),
-    ...[positionView, moveControls, compensationView, plotsView, logView, bitsView].map(add),
+    ...[positionView, moveControls, compensationView, plotsView, logView].map(add),
+    ...[settingsView, bitsView].map(add),
   );
   return {
     element,

@@ -1,24 +1,24 @@
 // The log, newest first.
+/** @import { Entry } from "../types.ts" */
 /** @import { View } from "./dom.js" */
 /** @import { Hexapod } from "./hexapod.js" */
-/** @import { Entry } from "./records.js" */
 import { html } from "./dom.js";
-import { isSerious } from "./records.js";
+import { clockTime } from "./format.js";
 
 /** @param {Entry} entry */
-function itemOf(entry) {
-  const { time, level, tone, text } = entry;
+function itemOf({ time, level, tone, text, sender }) {
+  const from = sender === undefined ? [] : [html("span", { class: "sender" }, `${sender} `)];
   return html(
     "li",
-    { class: isSerious(entry) ? "serious" : "routine" },
-    html("time", {}, time?.toISOString().slice(11, 19) ?? "earlier"),
+    { class: tone === "warning" || tone === "fault" ? "serious" : "routine" },
+    html("time", { title: new Date(time * 1000).toISOString() }, clockTime(time)),
     html("span", { "data-tone": tone }, level),
-    html("span", { class: "text" }, text),
+    html("span", { class: "text" }, ...from, text),
   );
 }
 
 /** @param {Hexapod} hexapod @returns {View} */
-export function logView({ log, name }) {
+export function logView({ past, name }) {
   const list = html("ol", { tabindex: 0, "aria-label": `Log of the ${name} hexapod` });
   const filter = html("input", { type: "checkbox", name: "serious" });
   filter.addEventListener("change", () => list.classList.toggle("only-serious", filter.checked));
@@ -26,20 +26,22 @@ export function logView({ log, name }) {
   const head = html("header", {}, title, html("label", {}, filter, "Warnings and faults only"));
   /** @type {Map<Entry, Element>} */
   const items = new Map();
+  let shown = past.log;
   return {
     element: html("section", { class: "log" }, head, list),
     render() {
-      const newest = log.entries.at(-1);
-      if (!newest || items.has(newest)) return;
-      const kept = new Set(log.entries);
+      if (shown === past.log) return;
+      shown = past.log;
+      const kept = new Set(shown);
       for (const [entry, item] of items) {
         if (!kept.has(entry) && items.delete(entry)) item.remove();
       }
-      for (const entry of kept) {
-        if (items.has(entry)) continue;
-        const item = itemOf(entry);
-        items.set(entry, item);
-        list.prepend(item);
+      // Items that stay are not touched, which keeps a selection and the scroll position.
+      /** @type {Element | null} */
+      let older = null;
+      for (const entry of shown) {
+        if (!items.has(entry)) items.set(entry, list.insertBefore(itemOf(entry), older));
+        older = items.get(entry) ?? null;
       }
     },
   };

@@ -4,13 +4,14 @@ import { html } from "./dom.js";
 import { facts } from "./facts.js";
 import { Hexapod } from "./hexapod.js";
 import { hexapodView } from "./hexapod_view.js";
+import { history } from "./history.js";
 import { simulatorView } from "./simulator_view.js";
 
 /** Milliseconds between drawings. */
 const INTERVAL = 100;
 
 // The token is in a cookie by now, and need not stay on the screen.
-history.replaceState(null, "", location.pathname);
+globalThis.history.replaceState(null, "", location.pathname);
 
 // A double click or a held key must not send an offset twice, nor confirm Exit.
 document.addEventListener("keydown", (event) => {
@@ -41,6 +42,7 @@ function render() {
   for (const view of [bar, ...panels]) view.render();
 }
 
+history.follow(() => !document.hidden && hexapods.some(({ socket }) => socket.isOpen));
 render();
 setInterval(render, INTERVAL);
 document.addEventListener("visibilitychange", render);

@@ -5,21 +5,23 @@ import { form, html, setAttributes, setBarred, setText } from "./dom.js";
 import { facts } from "./facts.js";
 import { axisUnit, axisValue, parseNumber } from "./format.js";
 import { axesOf } from "./hexapod.js";
+import { plan, restingPlace } from "./plan.js";
 import { axisRanges, positionProblem } from "./pose.js";
 
 const { axes, enums: { State } } = facts;
 
+const DROPS_OFFSET = "Compensation is off, so this also takes its last offset out of every axis";
+
 /**
- * The values to send, and what is wrong with them. A blank field leaves its axis where it is.
+ * The values to send, and what is wrong with them.
  * @param {Hexapod} hexapod @param {string[]} texts @param {boolean} relative
  * @returns {{ values: number[], problem?: { text: string, axis?: number } }}
  */
-function plan(hexapod, texts, relative) {
-  const { envelope, evt, target: from = axes.map(() => NaN) } = hexapod;
-  const values = texts.map((text, i) => text ? parseNumber(text) : relative ? 0 : from[i]);
-  const axis = texts.findIndex((text, i) => text && Number.isNaN(values[i]));
+function checkedPlan({ envelope, evt, situation }, texts, relative) {
+  const typed = texts.map((text) => text ? parseNumber(text) : undefined);
+  const { values, destination: target } = plan(situation, typed, relative);
+  const axis = typed.findIndex(Number.isNaN);
   if (axis >= 0) return { values, problem: { axis, text: `${axes[axis]} is not a number` } };
-  const target = relative ? values.map((value, i) => value + from[i]) : values;
   const problem = positionProblem(target, envelope);
   const offset = evt.compensationMode?.enabled && axesOf(evt.compensationOffset);
   if (problem || !offset) return { values, problem };
@@ -50,7 +52,7 @@ export function moveControls(hexapod) {
   function send() {
     const kind = isRelative() ? "offset" : "move";
     const name = inSteps.checked ? /** @type {const} */ (`${kind}InSteps`) : kind;
-    const { values, problem } = plan(hexapod, texts(), isRelative());
+    const { values, problem } = checkedPlan(hexapod, texts(), isRelative());
     const reason = texts().some(Boolean) ? problem?.text : "every field is blank";
     if (reason) {
       hexapod.lastCommand = [`${name}: not sent, ${reason}`, "fault"];
@@ -81,19 +83,25 @@ export function moveControls(hexapod) {
       const stale = hexapod.isLive ? undefined : "No move is sent on stale values";
       const barred = hexapod.barredUnless([State.ENABLED]) ?? stale;
       const typed = texts();
-      const { problem } = !barred && typed.some(Boolean) ? plan(hexapod, typed, isRelative()) : {};
-      const { target, envelope } = hexapod;
+      const { problem } = !barred && typed.some(Boolean)
+        ? checkedPlan(hexapod, typed, isRelative())
+        : {};
+      const { situation, envelope } = hexapod;
+      const rest = restingPlace(situation);
       inputs.forEach((input, i) => {
-        const placeholder = isRelative() ? "0" : barred ? "" : axisValue(target?.[i], i);
+        const placeholder = isRelative() ? "0" : barred ? "" : axisValue(rest[i], i);
         setAttributes(input, { placeholder, "aria-invalid": String(problem?.axis === i) });
       });
       const focused = inputs.findIndex((input) => input === document.activeElement);
       const range = axisRanges(envelope.limits)[focused];
       const help = range
         ? `${axes[focused]} goes from ${range[0]} to ${range[1]} ${axisUnit(focused)}`
-        : barred ?? "A blank field leaves its axis as commanded";
-      setText(hint, problem?.text ?? help);
-      setAttributes(hint, { "data-tone": problem ? "fault" : "" });
+        : barred ?? "A blank field leaves its axis where it is";
+      const { included } = situation;
+      const drops = !barred && included && !hexapod.evt.compensationMode?.enabled &&
+        !(included.outlasted && isRelative());
+      setText(hint, problem?.text ?? (drops ? DROPS_OFFSET : help));
+      setAttributes(hint, { "data-tone": problem ? "fault" : drops ? "warning" : "" });
       setText(submit, isRelative() ? "Offset" : "Move");
       setBarred(submit, barred);
     },

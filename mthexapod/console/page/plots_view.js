@@ -1,103 +1,82 @@
-// Rolling plots of position, error and motor current.
+// Three plots of the server's history, each of any quantity.
 /** @import { View } from "./dom.js" */
 /** @import { Hexapod } from "./hexapod.js" */
-/** @import { Trace } from "./records.js" */
-import { html, setAttributes, setText, svg } from "./dom.js";
+import { build, button, html, setAttributes, setText } from "./dom.js";
 import { facts } from "./facts.js";
-import { WINDOW } from "./records.js";
-import { now } from "./socket.js";
+import { history } from "./history.js";
+import { csvOf, plotTags } from "./plot.js";
 
-const [WIDTH, HEIGHT] = [600, 200];
-/** Seconds between samples that break a line, so that no gap looks like data. */
-const GAP = 2 * facts.patience;
-/** Seconds between drawings. */
-const INTERVAL = 0.25;
+/** What the plots show at first. */
+const FIRST = ["Position", "Error", "Motor current"];
+/** Seconds without telemetry that break a line. */
+const GAP = 2;
 
-/** Round bounds that hold the values, `least` or more apart. @param {number[]} values @param {number} least */
-function boundsOf(values, least) {
-  const [min, max] = [Math.min(...values), Math.max(...values)];
-  const pad = Math.max(0, least - (max - min)) / 2;
-  const step = 10 ** Math.floor(Math.log10(Math.max(max - min, least) / 2));
-  return [Math.floor((min - pad) / step), Math.ceil((max + pad) / step)]
-    .map((steps) => Number((steps * step).toPrecision(10)));
+/** @param {Hexapod} hexapod @param {string} first @returns {View} */
+function plotView({ past }, first) {
+  const options = facts.quantities.map(({ name, unit }) => {
+    return html("option", { value: name }, `${name} ${unit}`);
+  });
+  const choice = html("select", { name: "plotted", "aria-label": "What to plot" }, ...options);
+  choice.value = first;
+  let large = false;
+  const enlarge = button("", () => {
+    large = !large;
+    render();
+    element.scrollIntoView({ block: "nearest" });
+  }, { name: "enlarge" });
+  const body = html("div");
+  const element = html("figure", { class: "plot" }, html("figcaption", {}, choice, enlarge), body);
+  /** @type {unknown[]} */
+  let drawn = [];
+
+  function render() {
+    const { shown } = history;
+    const wanted = [shown, choice.value, large];
+    if (wanted.every((value, i) => value === drawn[i])) return;
+    drawn = wanted;
+    setText(enlarge, large ? "Shrink" : "Enlarge");
+    setAttributes(element, { "data-plot": choice.value });
+    element.classList.toggle("enlarged", large);
+    const end = shown.time || Date.now() / 1000;
+    const marks = past.log.filter(({ level, tone }) => level === "State" && tone === "fault");
+    const tags = plotTags({
+      ...{ quantity: facts.quantities[choice.selectedIndex], rows: past.rows, large, marks },
+      ...{ start: end - shown.span, end, gap: GAP + shown.span / facts.intervals },
+    });
+    body.replaceChildren(...tags.map((tag) => build(tag)));
+  }
+  return { element, render };
 }
 
-/** @param {string} name @param {Node | string} title @param {Trace} trace @param {number} count */
-function plot(name, title, trace, count) {
-  const lines = Array.from({ length: count }, (_, i) => svg("path", { class: `series s${i}` }));
-  const names = lines.map(() => html("span"));
-  const keys = names.flatMap((name, i) => {
-    const sample = svg("path", { class: `series s${i}`, d: "M0 3H14" });
-    return html(
-      "span",
-      {},
-      svg("svg", { viewBox: "0 0 14 6", "aria-hidden": "true" }, sample),
-      name,
-    );
-  });
-  const [top, bottom] = [html("span", { class: "top" }), html("span", { class: "bottom" })];
-  const shape = { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, preserveAspectRatio: "none" };
-  const label = { role: "img", "aria-label": `${name} over the last ${WINDOW} s` };
-  const span = html("span", { class: "span" }, `last ${WINDOW} s`);
-  const element = html(
-    "figure",
-    { "data-plot": name },
-    html("figcaption", {}, title),
-    html("div", { class: "frame" }, svg("svg", { ...shape, ...label }, ...lines), top, bottom),
-    html("div", { class: "legend" }, ...keys, ...count < 6 ? [span] : []),
+/** @param {Hexapod} hexapod */
+function save({ name, past }) {
+  const href = URL.createObjectURL(
+    new Blob([csvOf(facts.quantities, past.rows)], { type: "text/csv" }),
   );
-
-  /** @param {readonly string[]} labels @param {number} first @param {number} least */
-  function draw(labels, first, least) {
-    const start = now() - WINDOW;
-    const samples = trace.samples.filter(({ time }) => time >= start);
-    const all = samples.flatMap(({ values }) => values.slice(first, first + count))
-      .filter(Number.isFinite);
-    const [low, high] = all.length > 0 ? boundsOf(all, least) : [];
-    setText(top, String(high ?? ""));
-    setText(bottom, String(low ?? ""));
-    lines.forEach((line, i) => {
-      let last = -Infinity;
-      let d = "";
-      for (const { time, values } of samples) {
-        const y = HEIGHT * (high - values[first + i]) / (high - low);
-        const x = WIDTH * (time - start) / WINDOW;
-        const known = Number.isFinite(y);
-        if (known) d += `${time - last > GAP ? "M" : "L"}${Math.round(x)} ${Math.round(y)}`;
-        last = known ? time : -Infinity;
-      }
-      setAttributes(line, { d });
-      setText(names[i], labels[i]);
-    });
-  }
-  return { element, draw };
+  const when = new Date(history.shown.time * 1000 || 0).toISOString().replace(/[-:]|\.\d+/g, "");
+  html("a", { href, download: `hexapod-${name.toLowerCase()}-${when}.csv` }).click();
+  // The browser reads the data only after the click has returned.
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 /** @param {Hexapod} hexapod @returns {View} */
-export function plotsView({ traces, geometry }) {
-  const choice = html(
-    "select",
-    { name: "plotted", "aria-label": "Axes to plot" },
-    html("option", { value: 0 }, "Position µm"),
-    html("option", { value: 3 }, "Rotation deg"),
-  );
-  const errorTitle = html("span");
-  const struts = geometry.basePositions.map((_, i) => String(i + 1));
-  const position = plot("Position", choice, traces.position, 3);
-  const error = plot("Error", errorTitle, traces.error, 3);
-  const current = plot("Motor current", "Motor current A", traces.current, struts.length);
-  let drawnAt = -Infinity;
+export function plotsView(hexapod) {
+  const spans = facts.spans.map((value) => {
+    return html("option", { value }, `Last ${value < 3600 ? `${value / 60} min` : "hour"}`);
+  });
+  const span = html("select", { name: "span", "aria-label": "Time span of all plots" }, ...spans);
+  span.addEventListener("change", () => {
+    history.span = Number(span.value);
+    history.refresh();
+  });
+  const csv = button("Save as CSV", () => save(hexapod), { name: "csv" });
+  const plots = FIRST.map((name) => plotView(hexapod, name));
+  const head = html("header", {}, html("h3", {}, "Plots"), span, csv);
   return {
-    element: html("div", { class: "plots" }, position.element, error.element, current.element),
+    element: html("section", { class: "plots" }, head, ...plots.map(({ element }) => element)),
     render() {
-      if (now() - drawnAt < INTERVAL) return;
-      drawnAt = now();
-      const first = Number(choice.value);
-      const [axes, least] = [facts.axes.slice(first), first === 0 ? 2 : 2e-4];
-      setText(errorTitle, first === 0 ? "Error µm" : "Error deg");
-      position.draw(axes, first, least);
-      error.draw(axes, first, least);
-      current.draw(struts, 0, 0.2);
+      if (span.value !== String(history.span)) span.value = String(history.span);
+      for (const plot of plots) plot.render();
     },
   };
 }

@@ -33,23 +33,36 @@ export class Remote {
   /** @type {Map<number, { extend(seconds: number): void, end(outcome: Outcome): void }>} */
   #pending = new Map();
 
-  /** @param {Component} component @param {number} index */
-  constructor(component, index) {
-    this.socket = new Socket({ component: component.name, index, identity }, 3 * STATE_LIFE, {
-      onOpen: (history) => {
-        // The server may be a new one, which knows nothing of the old events.
-        this.evt = {};
-        for (const [topic, data] of history) this.#store(topic, data, false);
+  /**
+   * @param {Component} component @param {number} index
+   * @param {string[]} overheard Command topics that `onMessage` is told of, whoever sends them.
+   */
+  constructor(component, index, overheard = []) {
+    const reads = [
+      ...Object.keys(component.events).map((name) => `evt_${name}`),
+      ...Object.keys(component.telemetry).map((name) => `tel_${name}`),
+      ...["ack_ackcmd", ...overheard],
+    ];
+    this.socket = new Socket(
+      { component: component.name, index, identity, reads },
+      3 * STATE_LIFE,
+      {
+        onOpen: (history) => {
+          // The server may be a new one, which knows nothing of the old events.
+          this.evt = {};
+          for (const [topic, data] of history) this.#store(topic, data, false);
+        },
+        onMessage: (topic, data) => {
+          if (topic === "ack_ackcmd") this.#acknowledge(/** @type {AckCmd} */ (data));
+          else if (topic.startsWith("cmd_")) this.onMessage(topic, true);
+          else this.#store(topic, data, true);
+        },
+        onLoss: () => {
+          const text = "the connection was lost before the ack; it may have run";
+          for (const { end } of this.#pending.values()) end({ ok: false, text });
+        },
       },
-      onMessage: (topic, data) => {
-        if (topic === "ack_ackcmd") this.#acknowledge(/** @type {AckCmd} */ (data));
-        else this.#store(topic, data, true);
-      },
-      onLoss: () => {
-        const text = "the connection was lost before the ack; it may have run";
-        for (const { end } of this.#pending.values()) end({ ok: false, text });
-      },
-    });
+    );
   }
 
   /** Seconds since this page got such a message, or Infinity. History does not count. */
