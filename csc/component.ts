@@ -69,8 +69,8 @@ export type Enumeration = Readonly<Record<string, number>>;
 
 /**
  * What explains a component to people. It is kept apart from the definition, which travels to
- * gateways and into recordings. A topic's key is its attribute name, such as `cmd_move`, and a
- * field's key is like `cmd_move.x`.
+ * gateways and into recordings. A topic's key is its attribute name, such as `cmd_move`. A field's
+ * key is like `cmd_move.x`, and an enumeration's like `enum_ControllerState`.
  */
 export interface Glossary {
   /** What the topics and fields mean, by key. The component's own description has the key "". */

@@ -38,12 +38,12 @@ function fieldLines(attrName: string, topic: TopicSpec, glossary: Glossary): str
   });
 }
 
-function enumLines(name: string, members: Enumeration): string[] {
+function enumLines(name: string, members: Enumeration, description?: string): string[] {
   const lines = Object.entries(members).map(([member, value]) => {
     // TypeScript does not let a member's name be a number, even in quotes.
     return `  ${isName(member) ? member : `_${member}`} = ${BigInt(value)},`;
   });
-  return ["", `export enum ${name} {`, ...lines, "}"];
+  return ["", ...comment("", description), `export enum ${name} {`, ...lines, "}"];
 }
 
 /**
@@ -80,9 +80,10 @@ export function definitionSource(
       : [],
     "} as const satisfies csc.Component;",
     ...enums.flatMap(([title, members]) => {
+      const description = descriptions[`enum_${title}`];
       while (taken.has(title)) title += "_";
       taken.add(title);
-      return enumLines(title, members);
+      return enumLines(title, members, description);
     }),
     "",
   ].join("\n");
