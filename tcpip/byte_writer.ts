@@ -21,6 +21,20 @@ const FLUSH_TIMEOUT = 1;
 /** What a waiting write counts as at least, in bytes, so that their number is bounded too. */
 const MIN_WRITE_COST = 256;
 
+let versionChecked = false;
+
+/** Before Deno 2.9.5, nothing can end a write that is waiting, not even closing its socket. */
+function warnOfOldDeno(): void {
+  if (versionChecked) return;
+  versionChecked = true;
+  const version = Deno.version.deno;
+  if (!/^(1\.|2\.[0-8]\.|2\.9\.[0-4]\b)/.test(version)) return;
+  console.warn(
+    `Hexrot needs Deno 2.9.5 or later, and this is ${version}: ` +
+      "here close() never returns if the peer has stopped reading",
+  );
+}
+
 /** Writes to a connection through one queue, so that each write arrives whole and in order. */
 export class ByteWriter {
   readonly #sink: ByteSink;
@@ -32,6 +46,7 @@ export class ByteWriter {
 
   /** Takes over `sink`, and closes it in `close`. `clock` is that of its network. */
   constructor(sink: ByteSink, { clock }: { clock?: Clock } = {}) {
+    warnOfOldDeno();
     this.#clock = clock;
     this.#sink = sink;
   }
@@ -79,9 +94,8 @@ export class ByteWriter {
   async #close(): Promise<void> {
     const flush = (): Promise<void> => this.#lock.run(() => this.#sink.closeWrite());
     // A peer that has stalled or gone cannot be flushed to; the writes themselves report that.
-    await withTimeout("the peer", { timeout: FLUSH_TIMEOUT, clock: this.#clock }, flush).catch(
-      () => {},
-    );
+    const patience = { timeout: FLUSH_TIMEOUT, clock: this.#clock };
+    await withTimeout("the peer", patience, flush).catch(() => {});
     try {
       this.#sink.close();
     } catch (error) {
