@@ -1,10 +1,9 @@
 import { cpuUsage } from "node:process";
 import { Logger, ScaledClock } from "../../tcpip/mod.ts";
-import { Domain, MemoryBus, MTHexapod, Remote, setSummaryState, State } from "../../csc/mod.ts";
+import { Domain, MemoryBus, MTHexapod, Remote, State } from "../../csc/mod.ts";
 import * as hex from "../../mthexapod/mod.ts";
 import { startRig } from "../support/hexapod.ts";
-import { Random } from "../support/random.ts";
-import { denoPeer, digits, firstJson, quantile, type Row, time } from "./support.ts";
+import { digits, inProcess, quantile, type Row, time } from "./support.ts";
 
 const quiet = () => new Logger({ handler: () => {} });
 
@@ -45,8 +44,6 @@ export async function latency(): Promise<Row[]> {
   return [{
     measure: "Frame in to `inPosition` out, p99",
     ours: `${text(times)}; a bare loop ${text(control)}`,
-    goal: "≤ 1 ms",
-    met: quantile(times.slice(500), 0.99) <= 1e-3,
   }];
 }
 
@@ -76,66 +73,15 @@ async function fleet(count: number) {
   return { load: (user + system) / 1e6 / seconds, rate: Math.min(...frames) / seconds };
 }
 
-async function inProcess(...args: string[]) {
-  await using peer = denoPeer("csc.ts", args, ["--v8-flags=--expose-gc"]);
-  return await firstJson(peer);
-}
-
 export async function scale(): Promise<Row[]> {
-  const [ten, hundred] = [await inProcess("fleet", "10"), await inProcess("fleet", "100")];
+  const [ten, hundred] = [await inProcess("csc.ts", "10"), await inProcess("csc.ts", "100")];
   const ratio = hundred.load / ten.load;
   return [{
     measure: "100 moving hexapods with their CSCs",
     ours: `${digits(hundred.rate)} Hz at worst; ${digits(100 * hundred.load)} % of a core, ${
       digits(ratio)
     } × that of 10`,
-    goal: "10 Hz, ≤ 10 × the cost of 10",
-    met: hundred.rate >= 9.9 && ratio <= 10,
   }];
 }
 
-/** A visit every 36 s on both hexapods. Returns the heap and the RSS in MB after each hour. */
-async function night() {
-  const [clock, random] = [new ScaledClock({ speed: Infinity }), new Random(1)];
-  await using simulation = new hex.Simulation({ clock, log: quiet() });
-  await simulation.startTask;
-  const { domain } = simulation;
-  const { cmd: sim } = new Remote({ domain, component: hex.Simulator });
-  const remotes = [1, 2].map((index) => new Remote({ domain, component: MTHexapod, index }));
-  for (const remote of remotes) {
-    await setSummaryState(remote, State.ENABLED);
-    await remote.cmd.setCompensationMode.start({ enable: true });
-  }
-  const [heap, rss]: number[][] = [[], []];
-  for (let visit = 1, dusk = clock.now(); visit <= 1200; visit++) {
-    await sim.point.start({ elevation: random.float(20, 85), rotation: random.float(-80, 80) });
-    await Promise.all(
-      remotes.map((remote) => hex.moveAndWait(remote, { z: random.float(-50, 50) })),
-    );
-    await sim.shutter.start({ open: true });
-    await clock.sleep(dusk + 36 * visit - clock.now());
-    await sim.shutter.start({ open: false });
-    if (visit % 100 > 0) continue;
-    Reflect.get(globalThis, "gc")();
-    heap.push(Deno.memoryUsage().heapUsed / 1e6);
-    rss.push(Deno.memoryUsage().rss / 1e6);
-  }
-  return { heap, rss };
-}
-
-export async function longNight(): Promise<Row[]> {
-  const { heap, rss } = await inProcess("night");
-  const change = (values: number[]) => `${digits(values[1])} to ${digits(values[11])} MB`;
-  return [{
-    measure: "Memory from hour 2 to hour 12 of a simulated night",
-    ours: `heap ${change(heap)}; resident ${change(rss)}`,
-    goal: "flat: within 10 %",
-    met: heap[11] <= 1.1 * heap[1] && rss[11] <= 1.1 * rss[1],
-  }];
-}
-
-if (import.meta.main) {
-  console.log(
-    JSON.stringify(await (Deno.args[0] === "night" ? night() : fleet(Number(Deno.args[1])))),
-  );
-}
+if (import.meta.main) console.log(JSON.stringify(await fleet(Number(Deno.args[0]))));

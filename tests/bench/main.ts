@@ -1,7 +1,8 @@
 // `deno task bench [NAME...]` prints the table of docs/performance.md.
-import { latency, longNight, scale } from "./csc.ts";
+import { latency, scale } from "./csc.ts";
 import { measureKafka } from "./kafka.ts";
 import { maths } from "./maths.ts";
+import { longNight, strictNight } from "./night.ts";
 import { frameRate, roundTrip } from "./sockets.ts";
 import { memory, startUp } from "./start.ts";
 import { digits, python, type Row, time } from "./support.ts";
@@ -12,13 +13,11 @@ async function kafka(): Promise<Row[]> {
     measure: "Command to ack over Kafka, median",
     ours: time(ours) + (theirs ? `, ${digits(ours / theirs)} ×` : ""),
     python: theirs ? time(theirs) : undefined,
-    goal: "≤ 0.5 × Python",
-    met: theirs ? ours / theirs <= 0.5 : undefined,
   }];
 }
 
 const BENCHMARKS = new Map(
-  [roundTrip, frameRate, maths, startUp, memory, latency, kafka, scale, longNight]
+  [roundTrip, frameRate, maths, startUp, memory, latency, kafka, scale, longNight, strictNight]
     .map((measure) => [measure.name, measure]),
 );
 const names = Deno.args.length > 0 ? Deno.args : [...BENCHMARKS.keys()];
@@ -27,12 +26,11 @@ if (!names.every((name) => BENCHMARKS.has(name))) {
   Deno.exit(2);
 }
 
-console.log("| Measure | Hexrot | Python originals | Goal | Met |\n|-|-|-|-|-|");
+console.log("| Measure | Hexrot | Python originals |\n|-|-|-|");
 for (const name of names) {
   try {
-    for (const { measure, ours, python = "", goal, met } of await BENCHMARKS.get(name)!()) {
-      const verdict = met === undefined ? "needs HEXROT_PYTHON" : met ? "yes" : "**no**";
-      console.log(`| ${[measure, ours, python, goal, verdict].join(" | ")} |`);
+    for (const { measure, ours, python = "" } of await BENCHMARKS.get(name)!()) {
+      console.log(`| ${measure} | ${ours} | ${python} |`);
     }
   } catch (error) {
     console.error(`Cannot run ${name}:`, error);

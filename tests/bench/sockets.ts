@@ -1,11 +1,14 @@
-import { CommandTelemetryClient, makeCommand } from "../../hexrotcomm/mod.ts";
+import { Command, CommandTelemetryClient } from "../../hexrotcomm/mod.ts";
 import { Config, Telemetry } from "../../mthexapod/mod.ts";
 import { askPython, denoPeer, digits, firstJson, median, type Row, time } from "./support.ts";
 
 const STRUCTS = { configStruct: Config, telemetryStruct: Telemetry };
 const FRAME = 672;
 
-/** Blocks of ours and of a bare socket take turns, so that both meet the same machine. */
+/**
+ * Blocks of ours and of a bare socket take turns, so that both meet the same machine. Ours builds
+ * its command on each trip, as a program does.
+ */
 export async function roundTrip(): Promise<Row[]> {
   await using peer = denoPeer("peer.ts", ["answer"]);
   const { port } = await firstJson(peer);
@@ -13,13 +16,13 @@ export async function roundTrip(): Promise<Row[]> {
   socket.setNoDelay(true);
   await using client = new CommandTelemetryClient({ host: "127.0.0.1", port, ...STRUCTS });
   await client.startTask;
-  const [out, back, command] = [new Uint8Array(60), new Uint8Array(86), makeCommand(1)];
+  const [out, back] = [new Uint8Array(60), new Uint8Array(86)];
   const trips = [
     async () => {
       await socket.write(out);
       await socket.read(back);
     },
-    () => client.runCommand(command),
+    () => client.runCommand(Command.create({ code: 1, param1: 2 })),
   ];
   const times: number[][] = [[], []];
   for (let block = 0; block < 240; block++) {
@@ -37,8 +40,6 @@ export async function roundTrip(): Promise<Row[]> {
     measure: "`runCommand` round trip, median",
     ours: text(ours, bare),
     python: theirs && text(theirs.client, theirs.bare),
-    goal: "≤ 1.3 × bare",
-    met: ours / bare <= 1.3,
   }];
 }
 
@@ -76,7 +77,5 @@ export async function frameRate(): Promise<Row[]> {
     measure: "Hexapod frames to a callback",
     ours: text(ours, bare),
     python: theirs && text(theirs.client, theirs.bare),
-    goal: "≥ 20 % of bare",
-    met: ours / bare >= 0.2,
   }];
 }

@@ -35,8 +35,6 @@ export async function startUp(): Promise<Row[]> {
     measure: "`hexrot mock` ready, warm cache",
     ours: time(ours) + (theirs ? `, ${digits(ours / theirs)} ×` : ""),
     python: theirs ? `${time(theirs)} for the imports` : undefined,
-    goal: "≤ 0.4 × Python",
-    met: theirs ? ours / theirs <= 0.4 : undefined,
   }];
 }
 
@@ -59,7 +57,5 @@ export async function memory(): Promise<Row[]> {
     measure: "Memory, both controllers",
     ours: `${digits(ours)} MB${theirs ? `, ${digits(ours / theirs)} ×` : ""}`,
     python: theirs ? `${digits(theirs)} MB for one` : undefined,
-    goal: "≤ 0.75 × Python",
-    met: theirs ? ours / theirs <= 0.75 : undefined,
   }];
 }

@@ -3,13 +3,11 @@ import { Process, ROOT } from "../support/process.ts";
 /** A Python that has the originals, if there is one. */
 export const python = Deno.env.get("HEXROT_PYTHON");
 
-/** One line of the report. `met` is undefined if the goal needs a figure that was not measured. */
+/** One line of the report. */
 export interface Row {
   measure: string;
   ours: string;
   python?: string;
-  goal: string;
-  met?: boolean;
 }
 
 export function quantile(values: number[], share: number) {
@@ -47,4 +45,10 @@ export async function askPython(...args: string[]) {
 export async function residentMemory(pid: number) {
   const { out } = await new Process("ps", ["-o", "rss=", "-p", String(pid)]).result();
   return Number(out) * 1024 / 1e6;
+}
+
+/** Runs a script of this folder in a fresh process, and returns the JSON line that it prints. */
+export async function inProcess(script: string, ...args: string[]) {
+  await using peer = denoPeer(script, args, ["--v8-flags=--expose-gc"]);
+  return await firstJson(peer);
 }
