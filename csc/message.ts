@@ -189,6 +189,7 @@ export function conformMessage(topic: TopicInfo, raw: RawMessage, warn?: Warn): 
 /** Whether two field values are the same: by element, with NaN equal to NaN and 0 to -0. */
 export function sameValue(a: unknown, b: unknown): boolean {
   if (a === b || Object.is(a, b)) return true;
-  return Array.isArray(a) && Array.isArray(b) && a.length === b.length &&
-    a.every((item, i) => sameValue(item, b[i]));
+  if (!Array.isArray(a) || !Array.isArray(b) || a.length !== b.length) return false;
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i] && !sameValue(a[i], b[i])) return false;
+  return true;
 }

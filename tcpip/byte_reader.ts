@@ -32,6 +32,8 @@ interface Request {
 }
 
 const CHUNK_SIZE = 65536;
+/** How many turns of promises it takes for a chunk to reach the code that awaits it. */
+const ANSWER_TURNS = 4;
 const NEWLINE = new Uint8Array([0x0a]);
 
 /** Returns a function that reads the next chunk, which is valid until the next call, or null. */
@@ -49,6 +51,8 @@ function chunksOf(source: ByteSource): () => Promise<Uint8Array | null> {
   }).getReader({ mode: "byob" });
   let memory = new ArrayBuffer(CHUNK_SIZE);
   return async () => {
+    // Starting a read takes some µs, so whoever waited for the last chunk first gets to answer it.
+    for (let turn = 0; turn < ANSWER_TURNS; turn++) await undefined;
     const { value, done } = await stream.read(new Uint8Array(memory));
     if (done) return null;
     memory = value.buffer;
@@ -221,7 +225,7 @@ export class ByteReader {
     options: WaitOptions | undefined,
     take: () => T | undefined,
   ): Promise<T> {
-    return waitFor<T>("data", options ?? {}, (resolve, reject) => {
+    const listen = (resolve: (value: T) => void, reject: (error: unknown) => void): () => void => {
       const request: Request = {
         needs,
         attempt: (): boolean => {
@@ -246,7 +250,8 @@ export class ByteReader {
         this.#requests.splice(index, 1);
         this.#serve();
       };
-    });
+    };
+    return options ? waitFor<T>("data", options, listen) : new Promise<T>(listen);
   }
 
   #serve(): void {

@@ -11,6 +11,7 @@ import type { CommonFields, Message, TopicSpec } from "../component.ts";
 import type { TopicInfo } from "../component_info.ts";
 import { conformMessage, type RawMessage } from "../message.ts";
 import type { SalInfo } from "../sal_info.ts";
+import { Queue } from "./queue.ts";
 
 /** The second argument of a callback or a command handler. */
 export interface CallbackContext {
@@ -67,7 +68,7 @@ export class ReadTopic<T extends TopicSpec = TopicSpec> {
   readonly queueLength: number;
   /** Lets the callback start on a message while it is still busy with others. */
   allowMultipleCallbacks = false;
-  readonly #queue: Message<T>[] = [];
+  readonly #queue = new Queue<Message<T>>();
   readonly #listeners = new Listeners<Message<T>>();
   readonly #takers = new Set<(message: Message<T>) => void>();
   /** The latest message of each index, unless messages out of order are kept. */
@@ -120,7 +121,7 @@ export class ReadTopic<T extends TopicSpec = TopicSpec> {
     }
     this.#handler?.life.abort(new AbortError("The callback was replaced"));
     this.#handler = callback ? { callback, life: new AbortController(), running: 0 } : undefined;
-    for (const message of this.#queue.splice(0)) this.discarded(message, "flushed");
+    for (const message of this.#queue.takeAll()) this.discarded(message, "flushed");
   }
 
   /** The latest message, if there is one. The queue is untouched. */
@@ -154,7 +155,7 @@ export class ReadTopic<T extends TopicSpec = TopicSpec> {
   /** Empties the queue. The latest message stays. */
   flush(): void {
     this.#assertReadable();
-    this.#queue.length = 0;
+    this.#queue.takeAll();
   }
 
   /**

@@ -23,8 +23,7 @@ export class Lock {
     try {
       return await action();
     } finally {
-      const [next] = this.#waiting;
-      if (next) next();
+      if (this.#waiting.size > 0) this.#waiting.values().next().value!();
       else this.#locked = false;
     }
   }

@@ -1,3 +1,4 @@
+import { Slab } from "../byte_buffer.ts";
 import type { VirtualClock } from "./virtual_clock.ts";
 
 /** What a pipe asks of its network. */
@@ -21,6 +22,7 @@ export class Pipe {
   readonly #onArrival: (bytes: Uint8Array) => void;
   readonly #underWay: { parcel: Parcel; due: number }[] = [];
   readonly #arrived: Parcel[] = [];
+  readonly #copies = new Slab();
   #load = 0;
   #cancelTimer: (() => void) | undefined;
   #readError: Error | undefined;
@@ -44,7 +46,9 @@ export class Pipe {
     const length = Math.min(bytes.length, medium.capacity - this.#load);
     this.#load += length;
     for (let at = 0; at < length;) {
-      this.#send(bytes.slice(at, at += medium.piece(length - at)));
+      const size = medium.piece(length - at);
+      this.#send(this.#copies.join([size < bytes.length ? bytes.subarray(at, at + size) : bytes]));
+      at += size;
     }
     return length;
   }

@@ -16,6 +16,12 @@ interface Timer {
   readonly action: () => void;
 }
 
+/**
+ * How many immediates are set at a time. Promises run out between any two of them, and a turn of the
+ * event loop for each timer would cost more than most timers do.
+ */
+const TURNS = 32;
+
 function before(a: Timer, b: Timer): boolean {
   return a.due < b.due || (a.due === b.due && a.order < b.order);
 }
@@ -28,7 +34,8 @@ export class Timeline {
   readonly #timers: Timer[] = [];
   #count = 0;
   #holds = 0;
-  #turn: unknown;
+  /** How many immediates are yet to run. */
+  #turns = 0;
 
   /** Has `computer` call `action` after `seconds`. Returns a function that cancels the call. */
   add(computer: Computer, seconds: number, action: () => void): () => void {
@@ -39,9 +46,7 @@ export class Timeline {
     this.#settle(timer);
     this.#schedule();
     return () => {
-      if (timer.slot < 0) return;
-      this.#remove(timer);
-      this.#schedule();
+      if (timer.slot >= 0) this.#remove(timer);
     };
   }
 
@@ -52,30 +57,30 @@ export class Timeline {
       this.#schedule();
     };
     this.#holds++;
-    this.#schedule();
     work.then(release, release);
+  }
+
+  get #ready(): boolean {
+    return this.#timers.length > 0 && this.#holds === 0;
   }
 
   /** An immediate runs only when no promise has anything left to do, which is when time may move. */
   #schedule(): void {
-    if (this.#timers.length > 0 && this.#holds === 0) {
-      this.#turn ??= immediates.setImmediate(this.#runNext);
-    } else if (this.#turn) {
-      immediates.clearImmediate(this.#turn);
-      this.#turn = undefined;
-    }
+    if (this.#turns > 0 || !this.#ready) return;
+    for (; this.#turns < TURNS; this.#turns++) immediates.setImmediate(this.#runNext);
   }
 
   readonly #runNext = (): void => {
-    let [timer] = this.#timers;
+    this.#turns--;
+    if (!this.#ready) return;
+    let timer = this.#timers[0];
     while (timer.due < timer.computer.stalledUntil) {
       timer.due = timer.computer.stalledUntil;
       timer.order = this.#count++;
       this.#settle(timer);
-      [timer] = this.#timers;
+      timer = this.#timers[0];
     }
     this.time = timer.due;
-    this.#turn = undefined;
     this.#remove(timer);
     this.#schedule();
     timer.action();
