@@ -48,6 +48,11 @@ export function isFinalAck(code: number): boolean {
   return code !== SalRetCode.CMD_ACK && code !== SalRetCode.CMD_INPROGRESS;
 }
 
+/** What the sender of a command that got no ack must know. */
+export function fateOfCommand(withdrawn: boolean): string {
+  return withdrawn ? "it was withdrawn, and will not run" : "it may still run";
+}
+
 /** The acknowledgement of a command whose handler threw `error`. */
 export function ackOfError(error: unknown): Required<Omit<Ack, "timeout">> {
   if (isAbort(error)) return { ack: SalRetCode.CMD_ABORTED, error: 1, result: "Aborted" };

@@ -25,7 +25,7 @@ export interface ControllerOptions<C extends Component> {
   component: C;
   /** The index, which an indexed component needs. */
   index?: number;
-  /** Lends its bus, clock, network and log, and closes the controller with itself. Default: a new one's. */
+  /** Lends its bus, clock, network and log, and closes the controller with itself. */
   domain?: Domain;
   /** Makes each method `doName` the handler of the command `name`. Default: false. */
   doCallbacks?: boolean;
@@ -90,7 +90,10 @@ export class Controller<C extends Component = Component> implements AsyncDisposa
     }
     const identity = nameAndIndex(component, index ?? 0);
     this.domain = new Domain({ ...domain, identity });
-    const salInfo = this.salInfo = new SalInfo({ domain: this.domain, component, index });
+    const pauses = this.pauses = new PauseWatch(wallClock(this.clock), (seconds) => {
+      this.log.warning(`This process was paused for about ${seconds.toFixed(0)} s`);
+    });
+    const salInfo = this.salInfo = new SalInfo({ domain: this.domain, component, index, pauses });
     if (doCallbacks) {
       const rules = { extra: [...extraCommands, "setLogLevel"], allowMissing };
       checkHandlers(identity, handlerNames(this), Object.keys(component.commands), rules);
@@ -98,9 +101,6 @@ export class Controller<C extends Component = Component> implements AsyncDisposa
     this.component = component;
     this.#doCallbacks = doCallbacks;
     this.log = salInfo.log;
-    this.pauses = new PauseWatch(wallClock(this.clock), (seconds) => {
-      this.log.warning(`This process was paused for about ${seconds.toFixed(0)} s`);
-    });
     this.cmd = makeTopics(salInfo, "command", (info) => {
       return writeOnly ? undefined : new ControllerCommand(salInfo, info);
     });

@@ -1,6 +1,14 @@
-import { AbortError, deferred, handled, Listeners, type Logger, utcFromTai } from "../tcpip/mod.ts";
+import {
+  AbortError,
+  deferred,
+  handled,
+  Listeners,
+  type Logger,
+  type PauseWatch,
+  utcFromTai,
+} from "../tcpip/mod.ts";
 import type { Channel } from "./bus/bus.ts";
-import type { Component, Message } from "./component.ts";
+import type { CommonFields, Component, Message } from "./component.ts";
 import {
   type ComponentInfo,
   describeComponent,
@@ -8,7 +16,11 @@ import {
   type TopicInfo,
 } from "./component_info.ts";
 import type { Domain } from "./domain.ts";
+import { Gaps } from "./gaps.ts";
+import { Journal, type Sequel, SteadyStamps } from "./journal.ts";
 import type { RawMessage } from "./message.ts";
+
+export type { Sequel };
 
 /** The largest index and sequence number: 2³¹ − 1. */
 export const MAX_SAL_INT = 2147483647;
@@ -23,6 +35,8 @@ export interface SalInfoOptions {
   index?: number;
   /** Whether events start with their newest earlier message. Default: true. */
   history?: boolean;
+  /** Tells of this process's pauses, for {@link SalInfo.staleAge}. */
+  pauses?: PauseWatch;
 }
 
 /** One party's topics of one component, and their channel to the bus. */
@@ -44,11 +58,15 @@ export class SalInfo implements AsyncDisposable {
   readonly #closeListeners = new Listeners<unknown>();
   readonly #done = deferred();
   readonly #leave: () => void;
+  readonly #stamps: SteadyStamps;
+  readonly #gaps: Gaps;
+  readonly #journal = new Journal();
+  #sendsCommands = false;
   #startTask: Promise<void> | undefined;
   #channel: Channel | undefined;
 
   /** Joins the domain. @throws {TypeError | RangeError} If the definition or the index is invalid. */
-  constructor({ domain, component, index = 0, history = true }: SalInfoOptions) {
+  constructor({ domain, component, index = 0, history = true, pauses }: SalInfoOptions) {
     this.component = describeComponent(component);
     const max = component.indexed ? MAX_SAL_INT : 0;
     if (!Number.isInteger(index) || index < 0 || index > max) {
@@ -60,6 +78,8 @@ export class SalInfo implements AsyncDisposable {
     this.nameIndex = nameAndIndex(component, index);
     this.log = domain.log.child(this.nameIndex);
     this.#history = history;
+    this.#stamps = SteadyStamps.of(domain);
+    this.#gaps = new Gaps(domain.clock, this.log, pauses);
     this.#leave = domain.add(this);
     this.signal.addEventListener("abort", () => this.#closeListeners.emit(this.signal.reason));
   }
@@ -101,6 +121,7 @@ export class SalInfo implements AsyncDisposable {
   addWriter(topic: TopicInfo): void {
     this.#assertCanAdd(topic);
     this.#writes.add(topic);
+    this.#sendsCommands ||= topic.kind === "command";
   }
 
   /** Opens the channel, once. History is delivered before this resolves. */
@@ -127,13 +148,42 @@ export class SalInfo implements AsyncDisposable {
     const { clock, identity, origin } = this.domain;
     const now = clock.now();
     if (this.index !== 0) message.salIndex = this.index;
-    message.private_sndStamp = message.private_kafkaStamp = now;
+    message.private_sndStamp = now;
+    message.private_kafkaStamp = this.#stamps.next(now, topic.kind === "ack");
     message.private_rcvStamp = 0;
     message.private_efdStamp = utcFromTai(now);
     message.private_revCode = topic.revCode;
     message.private_identity = identity;
     message.private_origin = origin;
     this.#channel!.write(topic, message);
+    if (topic.kind === "command") this.#journal.sent(message);
+  }
+
+  /** Takes back a command that has not left this process. Returns whether it could. */
+  withdraw(command: Message): boolean {
+    return this.#channel?.withdraw?.(command) ?? false;
+  }
+
+  /**
+   * What has come since the command that `ack` answers was sent or, with no `ack`, from now on.
+   * Topics overtake each other, so only this tells whether an event reflects that command. It is
+   * empty for a party that sends no commands.
+   */
+  since(ack?: CommonFields): Sequel {
+    return this.#journal.since(ack);
+  }
+
+  /** The latest CMD_COMPLETE that has come for any of these commands, whoever sent it. */
+  lastCompleted(commands: readonly TopicInfo[]): Message | undefined {
+    return this.#journal.lastCompleted(commands);
+  }
+
+  /**
+   * The age in seconds of a command that is over 10 s old because this process was paused or cut
+   * off from the bus. It is undefined for any other command, whatever its stamp says.
+   */
+  staleAge(command: Message): number | undefined {
+    return this.#gaps.staleAge(command);
   }
 
   /** Ends every wait on its topics, and closes the channel. */
@@ -154,6 +204,13 @@ export class SalInfo implements AsyncDisposable {
     if (this.#startTask) throw new Error(`Cannot add ${topic.attrName} after the start`);
   }
 
+  #receive(topic: TopicInfo, message: RawMessage): void {
+    if (this.signal.aborted) return;
+    if (topic.kind === "command") this.#gaps.received(message);
+    else if (this.#sendsCommands) this.#journal.received(topic, message);
+    this.#readers.get(topic)?.(message);
+  }
+
   #lose(error: unknown): void {
     if (this.signal.aborted) return;
     this.#life.abort(error);
@@ -172,9 +229,8 @@ export class SalInfo implements AsyncDisposable {
         history: this.#history,
         log: this.log,
         signal: this.signal,
-        onMessage: (topic, message) => {
-          if (!this.signal.aborted) this.#readers.get(topic)?.(message);
-        },
+        onMessage: (topic, message) => this.#receive(topic, message),
+        onGap: (seconds) => this.#gaps.report(seconds),
         onLoss: (error) => this.#lose(error),
       });
       this.signal.throwIfAborted();

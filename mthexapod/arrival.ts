@@ -1,5 +1,14 @@
-import { ExpectedError, handled, type TimeoutOptions, waitFor } from "../tcpip/mod.ts";
-import { type AckCmd, type MTHexapod, type Remote, SalRetCode, State } from "../csc/mod.ts";
+import { ExpectedError, handled, type TimeoutOptions, waitFor, wallClock } from "../tcpip/mod.ts";
+import {
+  type AckCmd,
+  type CommonFields,
+  type EventOf,
+  type MTHexapod,
+  type Remote,
+  SalRetCode,
+  State,
+  type TopicInfo,
+} from "../csc/mod.ts";
 import { Position, type PositionLike } from "./maths/position.ts";
 import type { StepSizes } from "./maths/steps.ts";
 
@@ -32,13 +41,17 @@ export interface WaitForArrivalOptions extends TimeoutOptions {
 /** The commands that start a move. */
 export const MOVE_COMMANDS = ["move", "moveInSteps", "offset", "offsetInSteps"] as const;
 
+/** Seconds to wait for the position of an arrival, if the remote has never had any telemetry. */
+const FIRST_SAMPLE_TIME = 5;
+
 /** Whether an ack answers one of {@link MOVE_COMMANDS}. */
 export function answersMove({ cmd }: Remote<typeof MTHexapod>, { cmdtype }: AckCmd): boolean {
   return MOVE_COMMANDS.some((name) => cmdtype === cmd[name].info.cmdtype);
 }
 
 /**
- * Waits until the hexapod is in position. It takes nothing from the remote's queues.
+ * Waits until the hexapod is in position, and `tel.application.get()` shows where. It takes nothing
+ * from the remote's queues, and does not rely on one topic's messages coming before another's.
  *
  * @throws {MoveInterruptedError} At once on FAULT, `disable`, `stop` or a newer move.
  * @throws {TimeoutError}
@@ -47,43 +60,83 @@ export function waitForArrival(
   remote: Remote<typeof MTHexapod>,
   { after, timeout = 300, signal }: WaitForArrivalOptions = {},
 ): Promise<void> {
-  const { evt, cmd, ackcmd, salInfo } = remote;
-  // The CSC's own stamps, since topics need not keep their order among each other.
-  const since = after?.private_sndStamp ?? -Infinity;
-  const limits = { timeout, signal, clock: salInfo.domain.clock };
-  return waitFor<void>(`${salInfo.nameIndex} to arrive`, limits, (resolve, reject) => {
+  const { evt, tel, cmd, ackcmd, salInfo } = remote;
+  const clock = wallClock(salInfo.domain.clock);
+  const options = { timeout, signal, clock };
+  return waitFor<void>(`${salInfo.nameIndex} to arrive`, options, (resolve, reject) => {
     if (!evt.inPosition || !evt.summaryState || !ackcmd) {
       throw new TypeError("Cannot wait: the remote must read inPosition, summaryState and acks");
     }
     const fail = (why: string): void =>
       reject(new MoveInterruptedError(`${salInfo.nameIndex} will not arrive: ${why}`));
+    const moves = MOVE_COMMANDS.map((name) => cmd[name].info);
+    let move: CommonFields | undefined = after ?? salInfo.lastCompleted(moves);
+    let sequel = salInfo.since(move);
+    /** The `inPosition` true that ended the move. */
+    let arrival: EventOf<typeof MTHexapod, "inPosition"> | undefined;
+    let cancelTimer: (() => void) | undefined;
+    const atRest = !move && evt.inPosition.get()?.inPosition;
+
+    /** An event's messages from after the move's ack. Without `after`, only the latest counts. */
+    const news = <M extends CommonFields>(
+      topic: { info: TopicInfo; get(): M | undefined },
+    ): M[] => {
+      if (!move) return [topic.get()].filter((event) => event !== undefined);
+      const later = sequel.events(topic).filter((event) => sequel.follows(event, move!));
+      return after ? later : later.slice(-1);
+    };
+    /** The CSC repeats false for each new target. That shows it on the topic that the true takes. */
+    const wasReplaced = (): boolean => {
+      const events = sequel.events(evt.inPosition);
+      return events.slice(0, arrival && Math.max(events.indexOf(arrival), 0)).some((event, i) =>
+        !event.inPosition && events[i - 1]?.inPosition === false &&
+        event.private_origin === events[i - 1].private_origin && sequel.follows(event, after!)
+      );
+    };
     const check = (): void => {
-      const [state, latest] = [evt.summaryState.get(), evt.inPosition.get()];
-      if (state && state.summaryState !== State.ENABLED && state.private_sndStamp >= since) {
-        const report = state.summaryState === State.FAULT && evt.errorCode?.get()?.errorReport;
-        fail(`it is in ${State[state.summaryState]}${report ? `: ${report}` : ""}`);
-      } else if (latest?.inPosition && latest.private_sndStamp >= since) resolve();
+      const state = news(evt.summaryState).map(({ summaryState }) => summaryState as State)
+        .find((state) => state !== State.ENABLED);
+      if (state !== undefined) {
+        const report = state === State.FAULT && evt.errorCode?.get()?.errorReport;
+        return fail(`it is in ${State[state]}${report ? `: ${report}` : ""}`);
+      }
+      arrival ??= news(evt.inPosition).find(({ inPosition }) => inPosition);
+      if (after && wasReplaced()) return fail("a newer move replaced this one");
+      if (!arrival) return;
+      const sample = tel.application?.get();
+      if (atRest || !tel.application || (sample && sequel.follows(sample, arrival))) resolve();
+      else if (sample) cancelTimer?.();
+      else cancelTimer ??= clock.after(FIRST_SAMPLE_TIME, resolve);
     };
     const checkAck = (answer: AckCmd): void => {
-      const { ack, cmdtype } = answer;
+      const { ack, cmdtype, private_seqNum } = answer;
       if (ack !== SalRetCode.CMD_INPROGRESS && ack !== SalRetCode.CMD_COMPLETE) return;
+      if (private_seqNum === after?.private_seqNum) return;
+      if (arrival && sequel.follows(answer, arrival)) return;
       if (cmdtype === cmd.stop.info.cmdtype) fail("it was stopped");
       else if (cmdtype === cmd.disable.info.cmdtype) fail("it was disabled");
-      else if (after && answersMove(remote, answer)) fail("a newer move replaced this one");
+      else if (!answersMove(remote, answer)) return;
+      else if (after) fail("a newer move replaced this one");
+      else {
+        [move, sequel, arrival] = [answer, salInfo.since(answer), undefined];
+        check();
+      }
     };
     const stops = [
       evt.inPosition.subscribe(check),
       evt.summaryState.subscribe(check),
+      tel.application?.subscribe(() => arrival && check()),
       ackcmd.subscribe(checkAck),
       salInfo.onClose(reject),
     ];
     check();
-    return () => stops.forEach((stop) => stop());
+    return () => [...stops, cancelTimer].forEach((stop) => stop?.());
   });
 }
 
 /**
- * Moves a hexapod, and resolves when it has arrived. Axes that are not given are 0.
+ * Moves a hexapod, and resolves when it has arrived and `tel.application.get()` shows that. Axes
+ * that are not given are 0.
  *
  * @throws {AckError} If the move is refused, or replaced before it has started.
  * @throws {MoveInterruptedError} At once on FAULT, `disable`, `stop` or a newer move.

@@ -20,6 +20,12 @@ function isAck(value: unknown): value is Ack {
  * answer them with `ack`.
  */
 export class ControllerCommand<T extends TopicSpec = TopicSpec> extends ReadTopic<T> {
+  /**
+   * Fails a command in place of calling the callback, if it is over 10 s old because this process
+   * was paused or cut off from the bus. Turn it on for commands that move something, and never for
+   * one that stops. A function chooses by the command's fields.
+   */
+  refuseStale: boolean | { choose(command: Message<T>): boolean }["choose"] = false;
   readonly #ackTopic: TopicInfo;
   readonly #finished = new WeakSet<RawMessage>();
 
@@ -51,6 +57,7 @@ export class ControllerCommand<T extends TopicSpec = TopicSpec> extends ReadTopi
     const abort = (): void => this.#answer(command, ackOfError(new AbortError()));
     signal.addEventListener("abort", abort);
     try {
+      this.#assertFresh(command);
       const result = await callback(command, { signal });
       this.#answer(command, isAck(result) ? result : DONE);
     } catch (error) {
@@ -74,6 +81,17 @@ export class ControllerCommand<T extends TopicSpec = TopicSpec> extends ReadTopi
     const full = `Cannot run ${this.info.name}: ${this.queueLength} newer ones are waiting`;
     const error = cause === "overflow" ? new ExpectedError(full) : new AbortError();
     this.#answer(command, ackOfError(error));
+  }
+
+  #assertFresh(command: Message<T>): void {
+    const { refuseStale, salInfo } = this;
+    if (!(typeof refuseStale === "function" ? refuseStale(command) : refuseStale)) return;
+    const age = salInfo.staleAge(command);
+    if (age === undefined) return;
+    const message = `Cannot run ${this.info.name}: it is too old, having waited ` +
+      `${age.toFixed(0)} s while ${salInfo.nameIndex} was paused or cut off from the bus`;
+    salInfo.log.warning(message);
+    throw new ExpectedError(`${message}. Send it again if it is still wanted`);
   }
 
   #send(command: RawMessage, ack: Ack): void {

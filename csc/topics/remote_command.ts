@@ -1,5 +1,12 @@
 import { deadline, monotonic, type TimeoutOptions, waitFor, wallClock } from "../../tcpip/mod.ts";
-import { type AckCmd, AckError, ackFields, AckTimeoutError, isFinalAck } from "../ack.ts";
+import {
+  type AckCmd,
+  AckError,
+  ackFields,
+  AckTimeoutError,
+  fateOfCommand,
+  isFinalAck,
+} from "../ack.ts";
 import type { DataInput, Message, TopicSpec } from "../component.ts";
 import { type TopicInfo, topicsOfKind } from "../component_info.ts";
 import type { ACKCMD } from "../components/generics.ts";
@@ -60,7 +67,8 @@ export class RemoteCommand<T extends TopicSpec = TopicSpec> extends TopicData<T>
    *
    * @throws {FieldError} If a field is unknown, or has the wrong type or length. Nothing is sent.
    * @throws {AckError} If the final ack is not CMD_COMPLETE.
-   * @throws {AckTimeoutError} At the deadline.
+   * @throws {AckTimeoutError} At the deadline. A command that has not left this process by then is
+   * withdrawn; otherwise the message says that it may still run.
    */
   async start(fields?: DataInput<T>, options: StartOptions = {}): Promise<AckCmd> {
     options.signal?.throwIfAborted();
@@ -99,6 +107,12 @@ export class RemoteCommand<T extends TopicSpec = TopicSpec> extends TopicData<T>
     const sent = this.#sent.get(ackcmd.private_seqNum);
     const { identity, origin } = this.salInfo.domain;
     if (!sent || ackcmd.identity !== identity || ackcmd.origin !== origin) return;
+    if (!(ackcmd.ack in SalRetCode) || !(ackcmd.timeout >= 0 && ackcmd.timeout < Infinity)) {
+      const { ack, timeout } = ackcmd;
+      this.salInfo.log.warning(
+        `An ack of ${this.info.name} cannot be right: its code is ${ack}, its timeout ${timeout}`,
+      );
+    }
     if (sent.unread.push(sent.last = ackcmd) > MAX_REMEMBERED) sent.unread.shift();
     sent.wake?.();
     sent.onAck?.(ackcmd);
@@ -116,12 +130,16 @@ export class RemoteCommand<T extends TopicSpec = TopicSpec> extends TopicData<T>
         let cancelTimer: (() => void) | undefined;
         const expire = (): void => {
           const message = `${subject}: no ${sent.last ? "final " : ""}ack within ${allowed} s`;
-          reject(new AckTimeoutError(message, sent.last ?? this.#noAck(sent.command)));
+          const fate = fateOfCommand(!sent.last && this.salInfo.withdraw(sent.command));
+          const hint = !sent.last && this.salInfo.domain.bus.silenceHint;
+          const ackcmd = sent.last ?? this.#noAck(sent.command);
+          reject(new AckTimeoutError(`${message}; ${fate}${hint ? `. ${hint}` : ""}`, ackcmd));
         };
         sent.wake = (): void => {
           for (let next; (next = sent.unread.shift());) {
             if (!waitDone || isFinalAck(next.ack)) return resolve(next);
-            if (next.ack === SalRetCode.CMD_INPROGRESS && next.timeout > 0) allowed += next.timeout;
+            const valid = next.timeout > 0 && next.timeout < Infinity;
+            if (next.ack === SalRetCode.CMD_INPROGRESS && valid) allowed += next.timeout;
           }
           cancelTimer?.();
           cancelTimer = deadline(clock, started + allowed - monotonic(clock), expire);
@@ -138,7 +156,10 @@ export class RemoteCommand<T extends TopicSpec = TopicSpec> extends TopicData<T>
       if (!ackcmd || isFinalAck(ackcmd.ack)) this.#sent.delete(sent.command.private_seqNum);
     }
     if (!isFinalAck(ackcmd.ack) || ackcmd.ack === SalRetCode.CMD_COMPLETE) return ackcmd;
-    throw new AckError(`${subject}: ${ackcmd.result || SalRetCode[ackcmd.ack]}`, ackcmd);
+    throw new AckError(
+      `${subject}: ${ackcmd.result || SalRetCode[ackcmd.ack] || ackcmd.ack}`,
+      ackcmd,
+    );
   }
 
   #noAck(command: Message): AckCmd {
