@@ -19,7 +19,7 @@ const methodOf = (command: string): string => `do${capitalize(command)}`;
 /**
  * Checks that `methods` has a handler for each command and none besides.
  *
- * @throws {TypeError} Naming each missing or stray method.
+ * @throws {TypeError} Naming each missing or stray method, and the way out.
  */
 export function checkHandlers(
   owner: string,
@@ -29,13 +29,18 @@ export function checkHandlers(
 ): void {
   const wanted = commands.map(methodOf);
   const allowed = [...wanted, ...extra.map(methodOf)];
+  const stray = methods.filter((name) => !allowed.includes(name));
+  const missing = wanted.filter((name) => !allowMissing && !methods.includes(name));
+  if (stray.length + missing.length === 0) return;
   const faults = [
-    ...methods.filter((name) => !allowed.includes(name))
-      .map((name) => `${name} matches no command${didYouMean(name, wanted)}`),
-    ...wanted.filter((name) => !allowMissing && !methods.includes(name))
-      .map((name) => `the method ${name} is missing`),
+    ...stray.map((name) => `${name} matches no command${didYouMean(name, wanted)}`),
+    ...missing.map((name) => `the method ${name} is missing`),
   ];
-  if (faults.length > 0) throw new TypeError(`Cannot construct ${owner}: ${faults.join("; ")}`);
+  const cures = [
+    stray.length > 0 && "rename each stray method, or list its command in extraCommands",
+    missing.length > 0 && "write each missing method, or pass allowMissingCallbacks: true",
+  ].filter(Boolean);
+  throw new TypeError(`Cannot construct ${owner}: ${faults.join("; ")} (${cures.join("; ")})`);
 }
 
 /** A callback that calls the owner's handler of `command`, or fails if there is none. */

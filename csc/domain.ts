@@ -13,7 +13,10 @@ import { MemoryBus } from "./bus/memory_bus.ts";
 
 /** Options of a {@link Domain}. */
 export interface DomainOptions {
-  /** The bus, which the caller closes. Default: one in memory that the whole process shares. */
+  /**
+   * The bus, which the caller closes. Default: one in memory that the whole process shares, and
+   * that reaches no other process. `chooseBus` gives the one that the command line would use.
+   */
   bus?: Bus;
   /** Default: the computer's. */
   clock?: Clock;
@@ -37,6 +40,9 @@ export interface DomainMember {
   close(): Promise<void>;
 }
 
+const silenceHint = "The default bus reaches only this process, whatever LSST_KAFKA_* says; " +
+  "to reach others, use new Domain({ bus: await chooseBus() })";
+
 let defaultBus: Bus | undefined;
 
 function userAtHost(): string {
@@ -44,7 +50,18 @@ function userAtHost(): string {
   return `${readEnv("USER") ?? "unknown"}@${state === "granted" ? Deno.hostname() : "localhost"}`;
 }
 
-/** A party on a bus: an identity, a clock and a log, shared by the `Remote`s made on it. */
+/**
+ * A party on a bus: an identity, a clock and a log, shared by the `Remote`s made on it.
+ *
+ * @example
+ * ```ts
+ * import { Domain, MemoryBus, Remote, Test } from "@hexrot/stack/csc";
+ *
+ * await using domain = new Domain({ bus: new MemoryBus(), identity: "my script" });
+ * const remote = new Remote({ domain, component: Test, index: 1 }); // It closes with the domain.
+ * await remote.startTask;
+ * ```
+ */
 export class Domain implements AsyncDisposable {
   /** The bus. */
   readonly bus: Bus;
@@ -52,7 +69,7 @@ export class Domain implements AsyncDisposable {
   readonly clock: Clock;
   /** Where its members get their sockets. */
   readonly network: Network;
-  /** Where its members get their chance. */
+  /** Gives its members random numbers in [0, 1). */
   readonly random: () => number;
   /** The parent of its members' loggers. */
   readonly log: Logger;
@@ -66,7 +83,7 @@ export class Domain implements AsyncDisposable {
 
   /** Makes a domain. It holds nothing open until it has members. */
   constructor(options: DomainOptions = {}) {
-    this.bus = options.bus ?? (defaultBus ??= new MemoryBus());
+    this.bus = options.bus ?? (defaultBus ??= Object.assign(new MemoryBus(), { silenceHint }));
     this.clock = options.clock ?? systemClock;
     this.network = options.network ?? defaultNetwork(this.clock);
     this.random = options.random ?? systemRandom;

@@ -24,7 +24,7 @@ export interface CommandCodes {
   readonly SET_STATE: number;
   /** Starts and stops motion. */
   readonly SET_ENABLED_SUBSTATE?: number;
-  /** Switches the drives on and off. */
+  /** Switches the drives. The base mock accepts it, and sets `config.drivesEnabled` if that exists. */
   readonly ENABLE_DRIVES?: number;
 }
 
@@ -48,7 +48,38 @@ export interface BaseMockControllerOptions<C, T> extends MockControllerOptions {
   stateMachine?: StateMachine;
 }
 
-/** A mock Moog controller: its states and commands. The state outlives a connection. */
+/**
+ * A mock Moog controller: its states and commands. The state outlives a connection. A subclass puts
+ * its own commands in `commandTable`, and moves its device in `updateTelemetry`.
+ *
+ * @example
+ * ```ts
+ * import { BaseMockController } from "@hexrot/stack/hexrotcomm";
+ * import { f64, struct, type StructValue, u32 } from "@hexrot/stack/tcpip";
+ *
+ * const Code = { SET_STATE: 1, ENABLE_DRIVES: 2, MOVE: 3 };
+ * const Config = struct({ limit: f64 });
+ * const Telemetry = struct({ applicationStatus: u32, state: u32, enabledSubstate: u32, at: f64 });
+ *
+ * class MockStage
+ *   extends BaseMockController<StructValue<typeof Config>, StructValue<typeof Telemetry>> {
+ *   #target = 0;
+ *   constructor() {
+ *     super({ commandCode: Code, config: Config.create(), telemetry: Telemetry.create() });
+ *     this.commandTable.set(Code.MOVE, ({ param1 }) => {
+ *       this.assertStationary();
+ *       this.#target = param1;
+ *     });
+ *   }
+ *   updateTelemetry() {
+ *     this.telemetry.at = this.#target;
+ *   }
+ * }
+ *
+ * await using mock = new MockStage();
+ * await mock.startTask;
+ * ```
+ */
 export abstract class BaseMockController<
   C extends StructView = StructView,
   T extends MoogTelemetry = MoogTelemetry,
@@ -61,7 +92,7 @@ export abstract class BaseMockController<
   readonly stateMachine: StateMachine;
   /** The handler of each command. */
   readonly commandTable: Map<CommandKey, CommandHandler>;
-  /** Matters only in OFFLINE. It is not sent. */
+  /** The substate of OFFLINE, which only the older state machine has. No frame carries it. */
   offlineSubstate: OfflineSubstate = OfflineSubstate.PUBLISH_ONLY;
   readonly #codes: CommandCodes;
 
@@ -87,18 +118,21 @@ export abstract class BaseMockController<
       [key(SetStateParam.EXIT), (command) => this.doExit(command)],
       [key(SetStateParam.CLEAR_ERROR), (command) => this.doClearError(command)],
       [key(SetStateParam.ENTER_CONTROL), (command) => this.doEnterControl(command)],
-      ...options.extraCommands ?? [],
     ]);
+    if (commandCode.ENABLE_DRIVES !== undefined) {
+      this.commandTable.set(commandCode.ENABLE_DRIVES, (command) => this.#switchDrives(command));
+    }
+    for (const entry of options.extraCommands ?? []) this.commandTable.set(...entry);
     this.commandableByCsc = true;
     this.#enter(initialState);
   }
 
-  /** The state. */
+  /** The controller's state, as its telemetry reports it. */
   get state(): ControllerState {
     return this.telemetry.state;
   }
 
-  /** The substate. */
+  /** The substate of ENABLED, which says whether the device is moving. */
   get enabledSubstate(): EnabledSubstate {
     return this.telemetry.enabledSubstate;
   }
@@ -194,6 +228,13 @@ export abstract class BaseMockController<
   /** FAULT or STANDBY to STANDBY. */
   doClearError(_command: Command): void | Promise<void> {
     this.#transition(SetStateParam.CLEAR_ERROR);
+  }
+
+  async #switchDrives({ param1 }: Command): Promise<void> {
+    if (!("drivesEnabled" in this.config)) return;
+    const on = param1 !== 0;
+    this.config.drivesEnabled = typeof this.config.drivesEnabled === "boolean" ? on : Number(on);
+    await this.writeConfig();
   }
 
   #checkCommander(commander: number): void {
