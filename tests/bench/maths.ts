@@ -1,22 +1,19 @@
 import * as hex from "../../mthexapod/mod.ts";
 import { Random } from "../support/random.ts";
-import { hasShared, readShared } from "../support/shared.ts";
 import { askPython, digits, median, type Row, time } from "./support.ts";
 
 const random = new Random(1);
 const geometry = hex.CAMERA_GEOMETRY;
 const many = <T>(length: number, make: () => T) => Array.from({ length }, make);
 
-/** Rubin's camera model if its data lies beside the checkout, or else one of about its size. */
-const config: hex.CompensationConfig = hasShared
-  ? readShared("compensation.json").models.camera.config
-  : {
-    elevation_rotation_coeffs: many(6, () => many(4, () => many(5, () => random.float(-1, 1)))),
-    azimuth_coeffs: many(6, () => [0]),
-    temperature_coeffs: many(6, () => [0]),
-    min_temperature: -20,
-    max_temperature: 20,
-  };
+/** A made-up model of the size of the one that Rubin has for the camera. */
+const config: hex.CompensationConfig = {
+  elevation_rotation_coeffs: many(6, () => many(4, () => many(5, () => random.float(-1, 1)))),
+  azimuth_coeffs: many(6, () => [0]),
+  temperature_coeffs: many(6, () => [0]),
+  min_temperature: -20,
+  max_temperature: 20,
+};
 
 /** Seconds a call, as the median of 15 runs. The results are summed so that none can be skipped. */
 function perCall<T>(inputs: T[], call: (input: T) => number) {
@@ -53,7 +50,7 @@ export async function maths(): Promise<Row[]> {
   const rows = [
     ["inverse", "Inverse kinematics", 100],
     ["forward", "Forward kinematics from a zero guess", 3000],
-    ["offset", `Compensation offset, ${hasShared ? "v7 camera" : "made-up"} model`, 100],
+    ["offset", "Compensation offset", 100],
   ] as const;
   return rows.map(([key, measure, goal]) => ({
     measure,

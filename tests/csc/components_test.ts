@@ -8,33 +8,37 @@ import {
   State,
   Test,
 } from "../../csc/mod.ts";
-import { readShared, sharedTest } from "../support/shared.ts";
+import { schemaOfTopic } from "../../csc/kafka/avro_schema.ts";
+import { readOriginal } from "../support/originals.ts";
 
-for (
-  const name of [
-    "MTHexapod",
-    "MTRotator",
-    "Test",
-    "MTMount",
-    "ESS",
-    "MTCamera",
-    "CCCamera",
-  ] as const
-) {
-  sharedTest(`${name} equals the observatory's interface`, () => {
-    const original = readShared(`interfaces/${name}.json`);
-    const ours = describeComponent(csc[name]);
-    assertEquals([ours.name, ours.indexed], [original.name, original.indexed]);
-    // Only some topics of a partial component are read, and its acks never are.
-    const wanted = (key: string) => !original.partial || key !== "ack_ackcmd";
-    const keys = [...ours.topics.keys()].filter(wanted);
-    assertEquals(keys.toSorted(), Object.keys(original.topics).filter(wanted).sort());
-    for (const key of keys) {
-      const [topic, expected] = [ours.topics.get(key)!, original.topics[key]];
-      assertEquals([topic.salName, topic.revCode], [expected.salName, expected.revCode]);
-      assertEquals([...topic.fields.values()], expected.fields, key);
-      if (topic.kind === "command") assertEquals(topic.cmdtype, expected.cmdtype, key);
+/** The start of the SHA-256 of `value`, as JSON with sorted keys. */
+async function digest(value: unknown) {
+  const text = JSON.stringify(
+    value,
+    (_, part) =>
+      part?.constructor === Object
+        ? Object.fromEntries(Object.keys(part).sort().map((key) => [key, part[key]]))
+        : part,
+  );
+  const hash = await crypto.subtle.digest("SHA-256", new TextEncoder().encode(text));
+  return new Uint8Array(hash, 0, 4).toHex();
+}
+
+for (const [name, expected] of Object.entries<object>(readOriginal("interfaces"))) {
+  Deno.test(`${name} has the observatory's topics, fields and Avro schemas`, async () => {
+    const lines: Record<string, string> = {};
+    for (const [key, topic] of describeComponent(csc[name as "Test"]).topics) {
+      // A component that we only listen to has only the topics that we read, and sends us no ack.
+      if (key === "ack_ackcmd" && !(key in expected)) continue;
+      lines[key] = [
+        topic.revCode,
+        await digest(schemaOfTopic(name, topic)),
+        ...topic.kind === "command" ? [`#${topic.cmdtype}`] : [],
+        ...[...topic.fields.values()].filter(({ name }) => !name.startsWith("private_"))
+          .map(({ name, type, count }) => `${name}: ${type}${count > 1 ? `[${count}]` : ""}`),
+      ].join(", ");
     }
+    assertEquals(lines, expected);
   });
 }
 

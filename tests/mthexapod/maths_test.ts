@@ -1,22 +1,16 @@
 import { assert, assertAlmostEquals, assertEquals, assertMatch, assertThrows } from "@std/assert";
 import { ConfigValidator, loadConfig } from "../../csc/mod.ts";
 import * as hex from "../../mthexapod/mod.ts";
+import {
+  assertClose,
+  assertCompensation,
+  assertKinematics,
+  exact,
+  readOriginal,
+} from "../support/originals.ts";
 import { forSeeds, type Random } from "../support/random.ts";
-import { readShared, sharedTest } from "../support/shared.ts";
 
 const { Position, CAMERA_GEOMETRY, M2_GEOMETRY, inverseKinematics, forwardKinematics } = hex;
-
-function assertClose(
-  actual: number[],
-  expected: number[],
-  within: (x: number, i: number) => number,
-) {
-  assertEquals(actual.length, expected.length);
-  expected.forEach((value, i) => assertAlmostEquals(actual[i], value, within(value, i)));
-}
-const relative = (value: number) => 1e-9 * Math.max(Math.abs(value), 1e-3);
-/** 1e-6 µm, and the angle that moves a point 3 m away by as much. */
-const exact = (_: number, i: number) => i < 3 ? 1e-6 : 2e-11;
 
 function randomPose(random: Random, { limits }: hex.Geometry) {
   const { maxXY, maxZ, maxUV, maxW } = limits;
@@ -25,59 +19,11 @@ function randomPose(random: Random, { limits }: hex.Geometry) {
   );
 }
 
-sharedTest("geometry and kinematics match the original's, both ways", () => {
-  const { camera, m2 } = readShared("kinematics.json").hexapods;
-  for (const { index, geometry: given, poses } of [camera, m2]) {
-    const geometry = hex.geometryOf(index);
-    assertEquals(geometry, {
-      basePositions: given.base_positions,
-      mirrorPositions: given.mirror_positions,
-      pivot: given.pivot,
-      limits: given.position_limits,
-    });
-    assertEquals(poses.length, 60);
-    for (const { pose, pivot, struts, reachable } of poses) {
-      const position = Position.fromArray(pose);
-      assertClose(inverseKinematics(geometry, position, { pivot }), struts, () => 1e-6);
-      assertClose(forwardKinematics(geometry, struts, { pivot }).toArray(), pose, exact);
-      assertEquals(hex.positionFault(geometry, position, { pivot }) === undefined, reachable);
-    }
-  }
-});
+Deno.test("geometry and kinematics match the original's, both ways", () =>
+  assertKinematics(readOriginal("kinematics")));
 
-sharedTest("the model, the series and the step rule match the original's", () => {
-  const data = readShared("compensation.json");
-  for (const name of ["camera", "m2", "synthetic"]) {
-    const model = new hex.Compensation(data.models[name].config);
-    for (const { inputs, offset } of data.models[name].cases) {
-      assertClose(model.getOffset(inputs).toArray(), offset, relative);
-    }
-    for (const { inputs } of data.rejected_inputs) {
-      assertThrows(() => model.getOffset(inputs), RangeError, "elevation");
-    }
-  }
-  for (const { coeffs, min_x: minX, max_x: maxX, x, y } of data.ranged_polynomial) {
-    const polynomial = new hex.RangedPolynomial({ coeffs, minX, maxX });
-    assertClose(x.map((at: number) => polynomial.evaluate(at)), y, relative);
-  }
-  for (const { coeffs, angle, y } of data.fourier_series) {
-    const series = new hex.FourierSeries({ coeffs });
-    assertClose(angle.map((at: number) => series.evaluate(at)), y, relative);
-  }
-  for (const step of data.get_next_position) {
-    const next = hex.getNextPosition(
-      Position.fromArray(step.current),
-      Position.fromArray(step.target),
-      {
-        stepSizeXY: step.step_size_xy,
-        stepSizeZ: step.step_size_z,
-        stepSizeUV: step.step_size_uv,
-        stepSizeW: step.step_size_w,
-      },
-    );
-    assertClose(next.toArray(), step.next, relative);
-  }
-});
+Deno.test("the model, the series and the step rule match the original's", () =>
+  assertCompensation(readOriginal("compensation")));
 
 Deno.test("M2's vertical struts follow z, and its horizontal ones by Pythagoras", () => {
   const struts = inverseKinematics(M2_GEOMETRY, new Position({ z: 3000 }));

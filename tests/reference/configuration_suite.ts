@@ -1,4 +1,5 @@
 import { assert, assertAlmostEquals, assertEquals, assertMatch } from "@std/assert";
+import { checkConfigDirectory, ConfigDirectory, ConfigValidator } from "../../csc/mod.ts";
 import * as hex from "../../mthexapod/mod.ts";
 import { assertAt, startRig } from "../support/hexapod.ts";
 import { hexrot, startMock } from "../support/process.ts";
@@ -48,4 +49,11 @@ Deno.test("the strict simulator moves both hexapods on Rubin's configuration", a
 Deno.test("config check accepts all 44 of Rubin's files", async () => {
   const { code, out } = await hexrot(["config", "check", V7, "--site", "summit"]).result();
   assertEquals([code, out.match(/^(ok|warning) /gm)!.length], [0, 44]);
+});
+
+Deno.test("the observatory's hexapod files are all accepted", async () => {
+  const validator = new ConfigValidator(hex.CONFIG_SCHEMA);
+  const source = new ConfigDirectory(V7);
+  const reports = await checkConfigDirectory(validator, source, { site: "summit" });
+  assertEquals([reports.length, reports.flatMap(({ faults }) => faults)], [44, []]);
 });

@@ -3,6 +3,7 @@ import * as tcpip from "../../tcpip/mod.ts";
 import * as moog from "../../hexrotcomm/mod.ts";
 import * as hex from "../../mthexapod/mod.ts";
 import { TestLog } from "../support/log.ts";
+import { assertStructs } from "../support/originals.ts";
 import { forSeeds } from "../support/random.ts";
 import { readData } from "./data.ts";
 
@@ -67,26 +68,8 @@ function rotatorStruct(fields: object) {
   return struct(Object.fromEntries(types), { packed: true });
 }
 
-Deno.test("the codecs reproduce the original's structs byte for byte", () => {
-  const ours: Record<string, unknown> = {
-    ...moog,
-    HexapodConfig: Config,
-    HexapodTelemetry: Telemetry,
-  };
-  const camel = (key: string) => key.replace(/_(.)/g, (_, letter) => letter.toUpperCase());
-  const { structs } = readData("struct-vectors.json");
-  for (const name in structs) {
-    for (const { fields: given, hex } of structs[name].instances) {
-      const fields = JSON.parse(JSON.stringify(given).replace(/"\w+":/g, camel));
-      const codec =
-        (name.startsWith("Rotator") ? rotatorStruct(fields) : ours[name]) as tcpip.Struct<
-          tcpip.Fields
-        >;
-      assertEquals([codec.size, codec.encode(fields).toHex()], [structs[name].size, hex]);
-      assertEquals(codec.decode(Uint8Array.fromHex(hex)).toJSON(), fields);
-    }
-  }
-});
+Deno.test("the codecs reproduce the original's structs byte for byte", () =>
+  assertStructs(readData("struct-vectors.json"), rotatorStruct));
 
 Deno.test("the captured commands get the verdicts that the original's mock gave", async () => {
   const { frames, commands } = readData("capture-camera.json");

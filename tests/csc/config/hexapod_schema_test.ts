@@ -1,7 +1,6 @@
 import { assertEquals, assertStringIncludes } from "@std/assert";
-import { checkConfigDirectory, ConfigDirectory, ConfigValidator } from "../../../csc/config/mod.ts";
+import { ConfigValidator } from "../../../csc/config/mod.ts";
 import { CONFIG_SCHEMA, type HexapodConfig } from "../../../mthexapod/config_schema.ts";
-import { SHARED, sharedTest } from "../../support/shared.ts";
 import { faultsOf } from "./fixtures.ts";
 
 const validator = new ConfigValidator(CONFIG_SCHEMA);
@@ -57,10 +56,4 @@ Deno.test("the manual lists every key of the hexapod", () => {
   const manual = Deno.readTextFileSync(new URL("../../../docs/configuration.md", import.meta.url));
   const keys = { ...CONFIG_SCHEMA.properties, ...CONFIG_SCHEMA.definitions.hexapod.properties };
   for (const key of Object.keys(keys)) assertStringIncludes(manual, `\`${key}\``);
-});
-
-sharedTest("the observatory's hexapod files are all accepted", async () => {
-  const source = new ConfigDirectory(`${SHARED}/config/MTHexapod/v7`);
-  const reports = await checkConfigDirectory(validator, source, { site: "summit" });
-  assertEquals([reports.length, reports.flatMap(({ faults }) => faults)], [44, []]);
 });

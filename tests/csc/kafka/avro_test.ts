@@ -3,8 +3,8 @@ import { describeComponent, MTHexapod, MTRotator, Test } from "../../../csc/mod.
 import { sameFields, schemaOfTopic } from "../../../csc/kafka/avro_schema.ts";
 import { keyOf, schemaIdOf, withHeader } from "../../../csc/kafka/format.ts";
 import { avroCodec, AvroError, type AvroField, type AvroSchema } from "../../../csc/kafka/mod.ts";
+import { assertAvro, readOriginal } from "../../support/originals.ts";
 import { forSeeds } from "../../support/random.ts";
-import { readShared, sharedTest } from "../../support/shared.ts";
 
 const record = (...fields: AvroField[]) => ({ type: "record", name: "sample", fields });
 const arrayOf = (items: string) => ({ type: "array", items });
@@ -40,30 +40,11 @@ Deno.test("avroCodec: an array may come in blocks, with or without their sizes",
   assertEquals(codecOf(arrayOf("int")).decode(Uint8Array.fromHex("03040204020600")).a, [1, 2, 3]);
 });
 
-sharedTest("avroCodec: it matches the vectors that Apache Avro made", () => {
-  const { vectors } = readShared("avro-vectors.json");
-  assert(vectors.length > 0);
-  for (const { component, topic, value, hex } of vectors) {
-    const schema: AvroSchema = readShared(`interfaces/${component}.json`).topics[topic].avroSchema;
-    const expected = Object.fromEntries(schema.fields.map(({ name, type }) => {
-      const scalar = typeof type === "string" ? type : type.items;
-      const revive = (item: string) =>
-        scalar === "long" ? BigInt(item) : /float|double/.test(scalar!) ? Number(item) : item;
-      return [name, Array.isArray(value[name]) ? value[name].map(revive) : revive(value[name])];
-    }));
-    assertEquals(avroCodec(schema).encode(expected).toHex(), hex, topic);
-    assertEquals(avroCodec(schema).decode(Uint8Array.fromHex(hex)), expected, topic);
-  }
-});
-
-sharedTest("our schemas are the observatory's", () => {
-  for (const definition of [MTHexapod, MTRotator, Test]) {
-    const { topics } = readShared(`interfaces/${definition.name}.json`);
-    for (const topic of describeComponent(definition).topics.values()) {
-      assertEquals(schemaOfTopic(definition.name, topic), topics[topic.attrName].avroSchema);
-    }
-  }
-});
+Deno.test("avroCodec: our topics have the bytes that the observatory's schemas give", () =>
+  assertAvro(readOriginal("avro"), (name, topic) => {
+    const definition = name === "Test" ? Test : MTHexapod;
+    return schemaOfTopic(name, describeComponent(definition).topics.get(topic)!);
+  }));
 
 Deno.test("avroCodec: another writer's fields are matched by name", () => {
   const writer = avroCodec(record(
