@@ -21,7 +21,7 @@ import {
   UsageError,
 } from "../../csc/mod.ts";
 import { CONFIG_SCHEMA } from "../config_schema.ts";
-import { consoleFiles } from "../console/files.ts";
+import { consoleSite } from "../console/files.ts";
 import { consoleLink } from "../console/link.ts";
 import { exampleConfig } from "../example_config.ts";
 import { Simulator } from "../simulator/component.ts";
@@ -74,8 +74,8 @@ export async function runMock(words: readonly string[], signal: AbortSignal): Pr
   await using bus = args.has("kafka") ? await kafkaBus() : new MemoryBus();
   const components = [MTHexapod, Simulator];
   const filters = args.has("configdir") ? [] : await exampleFilters();
-  const files = consoleFiles({ simulator: true, filters, speed });
-  await using gateway = await serveGateway(args, { bus, clock, log, components, files });
+  const site = consoleSite({ simulator: true, filters, speed });
+  await using gateway = await serveGateway(args, { bus, clock, log, components, ...site });
   await using simulation = new Simulation({
     ...{ bus, clock, log, cameraPort, m2Port },
     configDir: args.string("configdir"),
