@@ -29,6 +29,7 @@ export { ConfigDirectory } from "./config_directory.ts";
 export { ConfigError } from "./config_error.ts";
 export { ConfigFiles } from "./config_files.ts";
 export { ConfigValidator, type ValidateOptions } from "./config_validator.ts";
+export { decodeText } from "./decode_text.ts";
 export { listOverrides } from "./file_names.ts";
 export { loadConfig, type LoadConfigOptions, type LoadedConfig } from "./load_config.ts";
 export { parseConfigFile } from "./parse_file.ts";

@@ -6,6 +6,10 @@ const LAYERS = ["tcpip", "csc", "hexrotcomm", "mthexapod"];
 const manifest = JSON.parse(await Deno.readTextFile(`${ROOT}deno.json`));
 const entries = Object.values<string>(manifest.exports).map((path) => path.slice(2));
 
+/** The imports that only the recorder and the reader of visits may have. */
+const STORAGE = /^import .* from "(node:sqlite|@std\/csv\/parse)";$/gm;
+const STORES = /^(csc\/record|mthexapod\/rehearsal)\//;
+
 function* sources(folder: string): Generator<string> {
   for (const { name, isDirectory } of Deno.readDirSync(ROOT + folder)) {
     if (isDirectory) yield* sources(`${folder}/${name}`);
@@ -17,7 +21,8 @@ Deno.test("imports point one way, cross a layer only at an export, and leave onl
   const crossings = new Set<string>();
   for (const [level, layer] of LAYERS.entries()) {
     for (const file of sources(layer)) {
-      const code = Deno.readTextFileSync(ROOT + file).replace(/^\s*\/?\*.*$/gm, "");
+      const text = Deno.readTextFileSync(ROOT + file).replace(/^\s*\/?\*.*$/gm, "");
+      const code = STORES.test(file) ? text.replace(STORAGE, "") : text;
       for (
         const [, specifier] of code.matchAll(
           /(?:^(?:import|export|\})[^"`=\n]*from |^import |import\()"([^"]+)"/gm,
