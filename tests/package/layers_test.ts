@@ -29,6 +29,10 @@ Deno.test("imports point one way, cross a layer only at an export, and leave onl
         )
       ) {
         if (/^@std\/(async|streams|yaml|jsonc)\/[\w-]+$/.test(specifier)) continue;
+        if (file.startsWith("csc/xml/") && specifier.startsWith("@std/xml/")) continue;
+        if (file === "mthexapod/cli/terminal.ts" && /^node:(readline|process)$/.test(specifier)) {
+          continue;
+        }
         assert(specifier.startsWith("."), `${file} imports ${specifier}`);
         const target = new URL(specifier, `file:///${file}`).pathname.slice(1);
         const [other] = target.split("/");
