@@ -126,7 +126,7 @@ function templateOf(topic: TopicInfo): Template {
     // V8 then lets each field hold any value. Otherwise the first fraction in a field changes the
     // layout of all such messages, after which long ones become hash tables that copy slowly.
     const zeros = Object.fromEntries(fields.map(({ name }) => [name, null])) as Message;
-    for (const { name, type, count } of fields) {
+    for (const { name, type, count } of fields.filter(({ nullable }) => !nullable)) {
       zeros[name] = 0;
       zeros[name] = count === 1 ? zeroOf(type) : Array(count).fill(zeroOf(type));
     }

@@ -63,6 +63,8 @@ function defaultOf(field: FieldLayout): unknown {
 
 function writeField(field: FieldLayout, value: unknown): void {
   const { scalar } = field;
+  if (field.nullable) output.int(value === null ? 0 : 1);
+  if (field.nullable && value === null) return;
   if (!field.isArray) return output[scalar](checked(scalar, value) as never);
   const items = itemsOf(value);
   if (items.length > 0) output.int(items.length);
@@ -74,6 +76,9 @@ function resolveField(ours: FieldLayout, theirs: FieldLayout | undefined, value:
   const { scalar, isArray } = ours;
   const each = (from: unknown, convert: (item: unknown) => unknown): unknown =>
     isArray ? itemsOf(from).map(convert) : convert(from);
+  if ((theirs ? value : ours.default) === null) {
+    return ours.nullable ? null : checked(scalar, null);
+  }
   if (!theirs) return each(defaultOf(ours), (item) => checked(scalar, item));
   if (theirs.isArray === isArray) {
     if (theirs.scalar === scalar) return value;
@@ -87,8 +92,8 @@ function resolveField(ours: FieldLayout, theirs: FieldLayout | undefined, value:
 }
 
 /**
- * Makes the codec of a record of scalars and arrays of scalars, as every SAL topic is. The bytes
- * are the Avro body alone, without the five that name the schema on Kafka.
+ * Makes the codec of a record of scalars, which may be nullable, and arrays of scalars, as every SAL
+ * topic is. The bytes are the Avro body alone, without the five that name the schema on Kafka.
  *
  * ```ts
  * import { avroCodec } from "@hexrot/stack/csc/kafka";
@@ -148,8 +153,11 @@ export function avroCodec(schema: AvroSchema): AvroCodec {
       return value;
     }
     const input = new AvroReader(bytes);
-    eachField("decode", ({ name, scalar, isArray }) => {
-      value[name] = isArray ? input.array(() => input[scalar]()) : input[scalar]();
+    eachField("decode", ({ name, scalar, isArray, nullable }) => {
+      const branch = nullable ? input.int() : 1;
+      if (branch === 0) value[name] = null;
+      else if (branch !== 1) throw new RangeError(`its union has no branch ${branch}`);
+      else value[name] = isArray ? input.array(() => input[scalar]()) : input[scalar]();
     });
     if (input.remaining === 0) return value;
     throw new AvroError(`Cannot decode ${schema.name}: ${input.remaining} bytes are left over`);

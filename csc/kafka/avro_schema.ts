@@ -16,8 +16,8 @@ export type AvroScalar = "boolean" | "int" | "long" | "float" | "double" | "stri
 export interface AvroField {
   /** The field's name. */
   readonly name: string;
-  /** An {@link AvroScalar}, or an array of one. */
-  readonly type: string | { readonly type: string; readonly items?: string };
+  /** An {@link AvroScalar}, or an array of one, or the union `["null", scalar]`. */
+  readonly type: string | { readonly type: string; readonly items?: string } | readonly string[];
   /** Its value if the writer lacks it. That of an array gives the array's length in SAL. */
   readonly default?: unknown;
   /** What it means. */
@@ -45,6 +45,7 @@ export interface FieldLayout {
   readonly name: string;
   readonly scalar: AvroScalar;
   readonly isArray: boolean;
+  readonly nullable: boolean;
   readonly default: unknown;
 }
 
@@ -101,16 +102,23 @@ export function layoutOf(schema: AvroSchema): FieldLayout[] {
     if (seen.has(name)) refuse(`it has ${name} twice`);
     seen.add(name);
     const isArray = type?.type === "array";
-    const scalar = scalarOf(isArray ? type.items : type) ??
+    const nullable = Array.isArray(type) && type.length === 2 && type[0] === "null";
+    const scalar = scalarOf(isArray ? type.items : nullable ? type[1] : type) ??
       refuse(`${name} has the type ${shown(type)}, which SAL does not use`);
-    return { name, scalar, isArray, default: field.default };
+    return { name, scalar, isArray, nullable, default: field.default };
   });
 }
 
 /** The schema of a topic, as the observatory's is, less the descriptions. */
 export function schemaOfTopic(component: string, topic: TopicInfo): AvroSchema {
-  const fields = [...topic.fields.values()].map(({ name, type, count, units }) => {
+  const all = [...topic.fields.values()];
+  const fromAvroFile = all[0] === topic.publicFields[0];
+  const fields = all.map(({ name, type, count, units, nullable }, i): AvroField => {
     const items = AVRO_TYPES[type];
+    if (nullable) return { name, type: ["null", items], default: null, units };
+    if (fromAvroFile && i < topic.publicFields.length && count === 1) {
+      return { name, type: items, ...units !== "unitless" && { units } };
+    }
     const zero = type === "long long" ? 0 : zeroOf(type);
     return count === 1
       ? { name, type: items, default: zero, units }
@@ -122,8 +130,9 @@ export function schemaOfTopic(component: string, topic: TopicInfo): AvroSchema {
 /** Whether two valid schemas have one name, and the same fields, types and lengths in order. */
 export function sameFields(a: AvroSchema, b: AvroSchema): boolean {
   const outline = (schema: AvroSchema): string =>
-    layoutOf(schema).map(({ name, scalar, isArray, default: zeros }) => {
-      return `${name} ${scalar} ${isArray && Array.isArray(zeros) ? zeros.length : isArray}`;
+    layoutOf(schema).map(({ name, scalar, isArray, nullable, default: zeros }) => {
+      const length = isArray && Array.isArray(zeros) ? zeros.length : isArray;
+      return `${name} ${scalar} ${nullable} ${length}`;
     }).join();
   return a.name === b.name && outline(a) === outline(b);
 }

@@ -18,7 +18,7 @@ const RETRY_TIME = 1000;
 
 function narrowed(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(narrowed);
-  return Number.isSafeInteger(Number(value)) ? Number(value) : value;
+  return value !== null && Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 
 /**

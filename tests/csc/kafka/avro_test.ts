@@ -130,7 +130,7 @@ Deno.test("avroCodec: a schema that SAL does not use is refused", () => {
       [{ type: "enum", name: "sample", symbols: [] }, "not a record"],
       [record(int, int), "a twice"],
       [record({ ...int, name: "__proto__" }), "not a field name"],
-      [record({ ...int, type: ["null", "int"] as never }), "a has the type"],
+      [record({ ...int, type: ["string", "int"] }), "a has the type"],
       [record({ ...int, type: arrayOf("bytes") }), "a has the type"],
       [record(...Array(10_001).fill(int)), "more than 10000 fields"],
     ] as const
