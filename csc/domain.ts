@@ -97,6 +97,11 @@ export class Domain implements AsyncDisposable {
     return this.#open;
   }
 
+  /** What has joined it and not yet left. */
+  get members(): DomainMember[] {
+    return [...this.#members];
+  }
+
   /** Resolves when the domain is closed. */
   get doneTask(): Promise<void> {
     return this.#done.promise;
