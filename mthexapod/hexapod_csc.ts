@@ -103,6 +103,8 @@ export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, 
     for (const name of [...MOVE_COMMANDS, "setCompensationMode", "stop"] as const) {
       this.cmd[name].allowMultipleCallbacks = true;
     }
+    for (const name of MOVE_COMMANDS) this.cmd[name].refuseStale = true;
+    this.cmd.setCompensationMode.refuseStale = ({ enable }) => enable;
   }
 
   /** This hexapod's part of the configuration. @throws {ExpectedError} Before the first `start`. */
@@ -298,7 +300,7 @@ export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, 
     const stop = this.#lastStop;
     const sameSender = stop?.private_identity === command.private_identity &&
       stop.private_origin === command.private_origin;
-    if (sameSender && command.private_sndStamp < stop.private_sndStamp) {
+    if (sameSender && command.private_kafkaStamp < stop.private_kafkaStamp) {
       throw new AbortError("It was stopped");
     }
   }
