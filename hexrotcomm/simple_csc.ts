@@ -48,6 +48,7 @@ export class SimpleCsc
       configStruct: SimpleConfig,
       telemetryStruct: SimpleTelemetry,
     });
+    this.cmd.move.refuseStale = true;
   }
 
   /** From the configuration. */
