@@ -101,7 +101,7 @@ export interface CommonFields {
   private_rcvStamp: number;
   /** When it was sent, in UTC unix seconds. */
   private_efdStamp: number;
-  /** The same as `private_sndStamp`. */
+  /** `private_sndStamp`, but Hexrot never lets it run backwards: it orders one writer's messages. */
   private_kafkaStamp: number;
   /** Its number on its topic. An ack has that of its command. */
   private_seqNum: number;
