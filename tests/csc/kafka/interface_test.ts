@@ -2,7 +2,7 @@ import { assert, assertEquals, assertRejects, assertStringIncludes } from "@std/
 import { type Component, describeComponent, MTRotator, Test } from "../../../csc/mod.ts";
 import { schemaOfTopic } from "../../../csc/kafka/avro_schema.ts";
 import { componentSource, KafkaError } from "../../../csc/kafka/mod.ts";
-import { TestRegistry } from "../../../tools/kafka/registry.ts";
+import { cannedSchemas } from "../../support/registry_proxy.ts";
 
 function schemasOf(definition: Component) {
   const { name, topics } = describeComponent(definition);
@@ -10,10 +10,10 @@ function schemasOf(definition: Component) {
 }
 
 async function sourceOf(name: string, subjects: Record<string, unknown>) {
-  await using registry = new TestRegistry();
-  for (const [topic, schema] of Object.entries(subjects)) {
-    registry.register(`lsst.${topic}-value`, schema);
-  }
+  const schemas = Object.entries(subjects).map((
+    [topic, schema],
+  ) => [`lsst.${topic}-value`, schema]);
+  await using registry = cannedSchemas(Object.fromEntries(schemas));
   const variables = { LSST_SCHEMA_REGISTRY_URL: registry.url, LSST_TOPIC_SUBNAME: "trial" };
   return await componentSource(name, { variables });
 }
