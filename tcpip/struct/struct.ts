@@ -18,13 +18,22 @@ import {
 /** The fields of a struct, in the order of their bytes. */
 export type Fields = Readonly<Record<string, Field<unknown, never>>>;
 
-/** A struct's value: a typed view over its bytes. */
-export type StructValue<F extends Fields> =
-  & { -readonly [Name in keyof F]: ValueOf<F[Name]> }
+/**
+ * The fields of a struct, given the struct or the fields themselves.
+ *
+ * @internal
+ */
+type FieldsOf<S> = S extends { readonly size: number; readonly fields: infer F } ? F : S;
+
+/** A struct's value: a typed view over its bytes. Write `StructValue<typeof MyStruct>`. */
+export type StructValue<S extends Fields | { readonly fields: Fields }> =
+  & { -readonly [Name in keyof FieldsOf<S>]: ValueOf<FieldsOf<S>[Name]> }
   & StructView;
 
 /** Values for some of a struct's fields. The others are zero. */
-export type StructInput<F extends Fields> = { readonly [Name in keyof F]?: InputOf<F[Name]> };
+export type StructInput<S extends Fields | { readonly fields: Fields }> = {
+  readonly [Name in keyof FieldsOf<S>]?: InputOf<FieldsOf<S>[Name]>;
+};
 
 /** A value's fields as ordinary objects and arrays. */
 export type Plain<T> = T extends readonly (infer Item)[] ? Plain<Item>[]
