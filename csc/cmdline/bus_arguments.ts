@@ -29,7 +29,7 @@ export function addUrlArgument(parser: ArgumentParser): void {
  * The bus that `--url` or else `LSST_KAFKA_BROKER_ADDR` names, if either does. The flag wins, so
  * that a command meant for a simulator never reaches the telescope through a forgotten variable.
  */
-export async function namedBus(args: Arguments): Promise<Bus | undefined> {
+export async function namedBus(args: Pick<Arguments, "string">): Promise<Bus | undefined> {
   const url = args.string("url");
   if (url !== undefined) return gatewayBus(url);
   if (!readEnv("LSST_KAFKA_BROKER_ADDR")) return undefined;
@@ -40,6 +40,34 @@ export async function namedBus(args: Arguments): Promise<Bus | undefined> {
 /** The bus behind a gateway, with the token from `HEXROT_TOKEN` unless the address has one. */
 export function gatewayBus(url: string = DEFAULT_GATEWAY_URL): Bus {
   return fromArguments(() => new GatewayBus({ url, token: readEnv("HEXROT_TOKEN") }));
+}
+
+/** Options of {@link chooseBus}. */
+export interface ChooseBusOptions {
+  /** The address of a gateway, as `--url` takes it. */
+  url?: string;
+}
+
+/**
+ * The bus that `hexrot command` would use: the gateway at `url`, or else Kafka if
+ * `LSST_KAFKA_BROKER_ADDR` is set, or else the gateway at `http://127.0.0.1:8560`. A gateway's token
+ * comes from `HEXROT_TOKEN`. The caller closes the bus.
+ *
+ * @example
+ * ```ts
+ * import { chooseBus, Domain, Gateway, MemoryBus, Remote, Test } from "@hexrot/stack/csc";
+ *
+ * // This gateway stands for that of another process, such as the simulator.
+ * await using gateway = new Gateway({ bus: new MemoryBus(), port: 0 });
+ * await gateway.startTask;
+ *
+ * await using bus = await chooseBus({ url: gateway.url });
+ * await using domain = new Domain({ bus });
+ * await new Remote({ domain, component: Test, index: 1 }).startTask;
+ * ```
+ */
+export async function chooseBus({ url }: ChooseBusOptions = {}): Promise<Bus> {
+  return await namedBus({ string: () => url }) ?? gatewayBus();
 }
 
 /** Declares the options of {@link serveGateway}. */
