@@ -217,11 +217,17 @@ export class ReadTopic<T extends TopicSpec = TopicSpec> {
     options: TimeoutOptions,
     listen: (resolve: (message: Message<T>) => void) => () => void,
   ): Promise<Message<T>> {
-    const limits = { clock: this.salInfo.domain.clock, ...options };
-    return waitFor(`${this.salInfo.nameIndex} ${this.info.name}`, limits, (resolve, reject) => {
-      const stops = [listen(resolve), this.salInfo.onClose(reject)];
-      return () => stops.forEach((stop) => stop());
-    });
+    const { domain, nameIndex } = this.salInfo;
+    const limits = { clock: domain.clock, ...options };
+    const hint = !this.#latest && domain.bus.silenceHint;
+    return waitFor(
+      `${nameIndex} ${this.info.name}${hint ? `. ${hint}` : ""}`,
+      limits,
+      (resolve, reject) => {
+        const stops = [listen(resolve), this.salInfo.onClose(reject)];
+        return () => stops.forEach((stop) => stop());
+      },
+    );
   }
 
   #take(): Message<T> | undefined {
