@@ -159,7 +159,12 @@ export class BaseCsc<C extends CscComponent = CscComponent> extends CscHooks<C> 
     this.#faults++;
     if (code !== null) {
       const error = { errorCode: code, errorReport: report, traceback };
-      this.#events.errorCode.publish(error, { forceOutput: true });
+      try {
+        this.#events.errorCode.publish(error, { forceOutput: true });
+      } catch (cause) {
+        // A code or report of the wrong type must not keep the FAULT from being handled.
+        this.log.error("Cannot report the error code", cause);
+      }
       this.log.critical(`Fault ${code}: ${report}`);
     }
     this.#report();
