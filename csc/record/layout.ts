@@ -101,9 +101,9 @@ export function writeRow(
   cells: Cell[],
 ): number {
   let bytes = 0;
-  for (const { field: { name, type, count }, columns, packed } of places) {
+  for (const { field: { name, type, count, nullable }, columns, packed } of places) {
     const value = name === "private_rcvStamp" ? time : message[name];
-    if (count === 1) cells.push(toCell(type, value));
+    if (count === 1) cells.push(toCell(type, nullable ? value ?? null : value));
     else {
       const items: Cell[] = packed ? [] : cells;
       for (let i = 0; i < count; i++) {
@@ -130,9 +130,11 @@ export function selectSql(places: readonly Place[]): string[] {
 export function readRow(places: readonly Place[], row: readonly Cell[]): Message {
   const message: Record<string, unknown> = {};
   let at = 0;
-  for (const { field: { name, type, count }, packed } of places) {
-    if (count === 1) message[name] = fromCell(type, row[at++]);
-    else if (packed) {
+  for (const { field: { name, type, count, nullable }, packed } of places) {
+    if (count === 1) {
+      const cell = row[at++];
+      message[name] = nullable && cell === null ? null : fromCell(type, cell);
+    } else if (packed) {
       message[name] = JSON.parse(row[at++] as string).map((cell: Cell) => fromCell(type, cell));
     } else {
       const items = [];

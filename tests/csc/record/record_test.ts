@@ -149,12 +149,13 @@ Deno.test("any definition and any message is taken: wide arrays, clashing names,
     x0: { type: "string" },
     X1: { type: "boolean" },
     order: { type: "int" },
+    maybe: { type: "int", nullable: true },
   } as const;
   const component = { name: "Odd", indexed: false, commands: {}, events: {}, telemetry: { wide } };
   const recorder = await w.record({ sources: [{ component }] });
   const write = await w.writer(component);
   const image = Array.from({ length: 3000 }, (_, i) => [NaN, Infinity][i] ?? i / 3);
-  const good = { image, x: [1, 2], x0: "a", X1: true, order: 3 };
+  const good = { image, x: [1, 2], x0: "a", X1: true, order: 3, maybe: 0 };
   await write("tel_wide", good);
   await write("tel_wide", { image: "none", x: [7], x0: {}, order: 2n ** 80n, extra: 1 });
   await recorder.close();
@@ -164,7 +165,7 @@ Deno.test("any definition and any message is taken: wide arrays, clashing names,
     [...recording.messages({ select: () => Object.keys(wide) })].map(({ data }) => data),
     [
       good,
-      { image: Array(3000).fill(NaN), x: [7, 0], x0: "", X1: false, order: 0 },
+      { image: Array(3000).fill(NaN), x: [7, 0], x0: "", X1: false, order: 0, maybe: null },
     ],
   );
 
