@@ -1,27 +1,59 @@
-import { TextLineStream } from "@std/streams/text-line-stream";
+import { concat } from "../../tcpip/mod.ts";
 
 /** The longest line that a commander runs. */
 export const MAX_LINE_LENGTH = 65536;
 
-/** Cuts each line to just over the limit, so that one that never ends takes bounded memory. */
-function capLines(): TransformStream<string, string> {
-  let length = 0;
+/** What ends a line in some editor or document. Ctrl-Z ends a file that DOS tools wrote. */
+// deno-lint-ignore no-control-regex
+const LINE_END = /\r\n|[\n\r\v\f\x1a\x85\u2028\u2029]/;
+
+/** UTF-16 shows in its byte-order mark, or in the zero byte of the first character. */
+function encodingOf([first, second]: Uint8Array): string {
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
+  return (first === 0xfe && second === 0xff) || (first === 0 && second !== 0)
+    ? "utf-16be"
+    : "utf-8";
+}
+
+function decode(): TransformStream<Uint8Array, string> {
+  let head: Uint8Array = new Uint8Array();
+  let decoder: TextDecoder | undefined;
+  return new TransformStream({
+    transform(bytes, controller): void {
+      if (!decoder) {
+        bytes = head = concat([head, bytes]);
+        if (head.length < 2) return;
+        decoder = new TextDecoder(encodingOf(head));
+      }
+      controller.enqueue(decoder.decode(bytes, { stream: true }));
+    },
+    flush: (controller) => controller.enqueue(decoder?.decode() ?? new TextDecoder().decode(head)),
+  });
+}
+
+function split(): TransformStream<string, string> {
+  let line = "";
+  // A line runs as soon as its CR has come, so an LF that follows in the next chunk is dropped.
+  let afterReturn = false;
   return new TransformStream({
     transform(text, controller): void {
-      const parts = text.split("\n").map((part, i) => {
-        if (i > 0) length = 0;
-        // Two over, since a carriage return at the cut would be taken for a line's end.
-        const kept = part.slice(0, MAX_LINE_LENGTH + 2 - length);
-        length += kept.length;
-        return kept;
+      if (!text) return;
+      text.slice(Number(afterReturn && text[0] === "\n")).split(LINE_END).forEach((part, i) => {
+        if (i > 0) controller.enqueue(line);
+        line = ((i > 0 ? "" : line) + part).slice(0, MAX_LINE_LENGTH + 1);
       });
-      controller.enqueue(parts.join("\n"));
+      afterReturn = text.endsWith("\r");
+    },
+    flush(controller): void {
+      if (line) controller.enqueue(line);
     },
   });
 }
 
-/** The lines of UTF-8 `input`. One over the limit is cut short, but stays over the limit. */
+/**
+ * The lines of `input`, which is UTF-8 or UTF-16. A line over the limit is cut short, so that it
+ * takes bounded memory, but stays over the limit.
+ */
 export function readLines(input: ReadableStream<Uint8Array<ArrayBuffer>>): ReadableStream<string> {
-  return input.pipeThrough(new TextDecoderStream()).pipeThrough(capLines())
-    .pipeThrough(new TextLineStream());
+  return input.pipeThrough(decode()).pipeThrough(split());
 }
