@@ -20,7 +20,8 @@ export class DefinitionBuilder {
 
   /** Keeps the description of a glossary key as one line, if there is any text in it. */
   describe(key: string, description: unknown): void {
-    const text = typeof description === "string" && description.replace(/[\s\p{C}]+/gu, " ").trim();
+    const text = typeof description === "string" &&
+      description.replace(/(?:(?!\u200d)[\s\p{C}])+/gu, " ").trim();
     if (text) this.#descriptions.set(key, text);
     else this.#descriptions.delete(key);
   }

@@ -96,7 +96,7 @@ Deno.test("an enumeration without values is not guessed to be a field's, and say
   const { glossary } = await readXmlComponent(copy.root, "Dome");
   assertEquals(glossary.fieldEnumerations!["evt_motion.state"], undefined);
   const source = await xmlComponentSource(copy.root, "Dome");
-  assertMatch(source, /count from 1.*\nexport enum MotionState {\n  Parked = 1,/);
+  assertMatch(source, /count from 1.*\nexport enum MotionState \{\n +Parked = 1,/);
 });
 
 Deno.test("a topic from an Avro file keeps that file's layout, and its nulls", async () => {
