@@ -52,7 +52,31 @@ function requireEnv(name: string, instead: string): string {
   throw new ExpectedError(`Cannot find the configuration: set ${name}, or give ${instead}`);
 }
 
-/** A CSC that reads and validates configuration files on `start`. */
+/**
+ * A CSC that reads and validates configuration files on `start`.
+ *
+ * @example
+ * ```ts
+ * import * as sal from "@hexrot/stack/csc";
+ *
+ * const Lamp = { ...sal.GENERIC_CONFIGURABLE_CSC, name: "Lamp" } as const;
+ * const SCHEMA = { title: "Lamp v1", properties: { watts: { type: "number" } } } as const;
+ *
+ * class LampCsc extends sal.ConfigurableCsc<typeof Lamp, typeof SCHEMA> {
+ *   static override readonly version = "1.0.0";
+ *   constructor(options: sal.ConfigurableOptions) {
+ *     super({ ...options, component: Lamp, configSchema: SCHEMA });
+ *   }
+ *   configure({ watts }: sal.ConfigOf<typeof SCHEMA>) {
+ *     console.log(watts);
+ *   }
+ * }
+ *
+ * const configDir = new sal.ConfigFiles("example:lamp", { "_init.yaml": "watts: 40" });
+ * await using csc = new LampCsc({ configDir, site: "", initialState: sal.State.DISABLED });
+ * await csc.startTask; // This prints 40.
+ * ```
+ */
 export abstract class ConfigurableCsc<
   C extends ConfigurableComponent = ConfigurableComponent,
   S extends Schema = Schema,
@@ -73,7 +97,7 @@ export abstract class ConfigurableCsc<
   constructor(options: ConfigurableCscOptions<C, S>) {
     const validator = new ConfigValidator(options.configSchema);
     const { version } = validator;
-    const site = options.site ?? requireEnv("LSST_SITE", "a site (--site)");
+    const site = options.site ?? requireEnv("LSST_SITE", 'a site (--site), which may be ""');
     const standardDir = (): string => {
       const variable = `${new.target.getConfigPkg().toUpperCase()}_DIR`;
       const root = requireEnv(variable, "a directory (--configdir)");
@@ -86,12 +110,15 @@ export abstract class ConfigurableCsc<
     this.#source = source;
   }
 
-  /** Reads, merges and validates files. See the function of this name. */
+  /** Reads, merges and validates files. It is the function {@link readConfigFiles}. */
   static readonly readConfigFiles: typeof readConfigFiles = readConfigFiles;
 
   /** The package that holds the configuration, such as `ts_config_ocs`. A subclass overrides it. */
   static getConfigPkg(): string {
-    throw new TypeError(`Cannot find the configuration: ${this.name} has no static getConfigPkg()`);
+    throw new TypeError(
+      `Cannot find the configuration: ${this.name} has no static getConfigPkg(), ` +
+        "so give a directory (--configdir)",
+    );
   }
 
   /** Declares `--configdir` and `--site`, and `--override` if there is `--state`. */
@@ -103,7 +130,7 @@ export abstract class ConfigurableCsc<
     }
   }
 
-  /** Passes those arguments on. */
+  /** Turns `--configdir`, `--site` and `--override` into the constructor's options. */
   static override addOptionsFromArgs(args: Arguments, options: Record<string, unknown>): void {
     const starts = options.initialState === State.DISABLED ||
       options.initialState === State.ENABLED;

@@ -16,7 +16,7 @@ export type MoogComponent = ConfigurableComponent & {
 
 /** Options of any Moog CSC, as the user of a subclass gives them. */
 export interface MoogCscOptions extends ConfigurableOptions {
-  /** The controller to use, whatever the configuration names. A simulation then starts no mock. */
+  /** The controller's address, in place of the configured one. A simulation then starts no mock. */
   address?: { readonly host: string; readonly port: number };
   /** Seconds of wall time without telemetry after which the link counts as lost. Default: 3. */
   frameTimeout?: number;

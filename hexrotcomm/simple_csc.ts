@@ -13,7 +13,7 @@ import {
 } from "./mock/simple_mock_controller.ts";
 import { taiOf } from "./structs.ts";
 
-/** The configuration of a {@link SimpleCsc}. Other keys pass, so the rotator's own files do. */
+/** The configuration of a {@link SimpleCsc}. It allows other keys, as the rotator's files have. */
 export const SIMPLE_CONFIG_SCHEMA = {
   title: "MTRotator v2",
   type: "object",
@@ -25,12 +25,27 @@ export const SIMPLE_CONFIG_SCHEMA = {
   required: ["host", "port", "connection_timeout"],
 } as const;
 
-/** The smallest Moog CSC: an MTRotator that only has `move`, for a `SimpleMockController`. */
+/**
+ * The smallest Moog CSC: an MTRotator that only has `move`, for a `SimpleMockController`.
+ *
+ * @example
+ * ```ts
+ * import { Domain, MTRotator, Remote, setSummaryState, State } from "@hexrot/stack/csc";
+ * import { SimpleCsc } from "@hexrot/stack/hexrotcomm";
+ * import { VirtualClock } from "@hexrot/stack/tcpip";
+ *
+ * await using domain = new Domain({ clock: new VirtualClock() });
+ * await new SimpleCsc({ domain }).startTask;
+ * const remote = new Remote({ domain, component: MTRotator });
+ * await setSummaryState(remote, State.ENABLED);
+ * await remote.cmd.move.start({ position: 10 });
+ * ```
+ */
 export class SimpleCsc
   extends BaseCsc<typeof MTRotator, typeof SIMPLE_CONFIG_SCHEMA, SimpleConfig, SimpleTelemetry> {
   /** The `cscVersion` that it reports. */
   static override readonly version: string = "example";
-  /** It always simulates. */
+  /** Its only mode is 1, so it always simulates. */
   static override readonly validSimulationModes: readonly number[] = [1];
 
   /** Starts the CSC a microtask later. It needs no configuration files. */
@@ -51,17 +66,17 @@ export class SimpleCsc
     this.cmd.move.refuseStale = true;
   }
 
-  /** From the configuration. */
+  /** The controller's host, from the configuration. */
   override get host(): string {
     return this.config.host;
   }
 
-  /** From the configuration. */
+  /** The controller's port, from the configuration. */
   override get port(): number {
     return this.config.port;
   }
 
-  /** From the configuration. */
+  /** Seconds allowed for connecting, from the configuration. */
   override get connectionTimeout(): number {
     return this.config.connection_timeout;
   }

@@ -11,12 +11,13 @@ function checkDepth(depth: number): void {
 }
 
 /** A deep copy within the limits, so also free of cycles, without keys that are undefined. */
-function copy(original: unknown): unknown {
+function copy(original: unknown, onValue?: () => void): unknown {
   let values = 0;
   function visit(value: unknown, depth: number): unknown {
     if (++values > MAX_VALUES) {
       throw new ConfigError(`Cannot validate the configuration: ${TOO_MANY}`);
     }
+    onValue?.();
     if (!Array.isArray(value) && !isMapping(value)) return value;
     checkDepth(depth);
     if (Array.isArray(value)) {
@@ -64,7 +65,7 @@ export function complete(rules: SchemaRules, finder: FaultFinder, input: unknown
     return toMapping(visited, "python");
   }
 
-  /** An alternative that fits the value as written comes before one that fits it completed. */
+  /** Completes `value` by the first alternative that fits it as written, or else with defaults. */
   function alternative(parts: Rule[], value: unknown, depth: number): unknown {
     const fitting = parts.find((part) => finder.accepts(part, value));
     if (fitting !== undefined) return visit(fitting, value, depth);
@@ -110,10 +111,10 @@ export function complete(rules: SchemaRules, finder: FaultFinder, input: unknown
     return visit((finder.accepts(rule.if, value) ? rule.then : rule.else) ?? true, value, depth);
   }
 
-  return visit(rules.root, copy(input), 0);
+  return visit(rules.root, copy(input, () => finder.allowValue()), 0);
 }
 
-/** The ambiguous keys and values that {@link complete} has left. Booleans are in no real doubt. */
+/** The ambiguous keys and values that {@link complete} has left. Booleans are not reported. */
 export function* unsettled(value: unknown, path: KeyPath = []): Generator<Fault> {
   if (value instanceof Ambiguous) {
     if (typeof value.python !== "boolean") yield { path, problem: value.problem };

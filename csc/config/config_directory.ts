@@ -23,7 +23,17 @@ function toFileUrl(path: string): string {
   return url.href;
 }
 
-/** Configuration files in a directory, which may be part of a git repository. */
+/**
+ * Configuration files in a directory, which may be part of a git repository.
+ *
+ * @example
+ * ```ts
+ * import { ConfigDirectory, listOverrides } from "@hexrot/stack/csc";
+ *
+ * const source = new ConfigDirectory(".");
+ * console.log(source.path, await listOverrides(source));
+ * ```
+ */
 export class ConfigDirectory implements ConfigSource {
   /** The absolute path, with links resolved. */
   readonly path: string;
@@ -101,7 +111,8 @@ export class ConfigDirectory implements ConfigSource {
 
   async #readCurrent(name: string): Promise<Uint8Array> {
     const path = await Deno.realPath(`${this.path}/${name}`);
-    // No command can name a file that starts with "_", so its owner may link it anywhere.
+    // Links are confined because a command names the override. No command can name a file that
+    // starts with "_", so such a file may be a link to anywhere.
     const inside = toFileUrl(path).startsWith(this.url.replace(/\/?$/, "/"));
     if (!inside && !/^_[^/]*$/.test(name)) throw new ExpectedError(LEAVES);
     // Opening a named pipe would wait for ever.
@@ -117,6 +128,7 @@ export class ConfigDirectory implements ConfigSource {
     const [mode, type, id] = entry.split(/\s/);
     if (type !== "blob") throw new ExpectedError("it is not a file");
     const bytes = await git(this.path, ["cat-file", "blob", id]);
+    // Git stores a symbolic link with this mode, and with its target as the content.
     if (mode !== "120000") return bytes;
     const target = new TextDecoder().decode(bytes);
     if (/^\/|(?:^|\/)\.\.(?:\/|$)/.test(target)) throw new ExpectedError(LEAVES);

@@ -1,7 +1,17 @@
 import { cannotRead } from "./config_error.ts";
 import type { ConfigSource } from "./source.ts";
 
-/** Configuration files held in memory. */
+/**
+ * Configuration files held in memory, for a test or for a program's built-in configuration.
+ *
+ * @example
+ * ```ts
+ * import { ConfigFiles } from "@hexrot/stack/csc";
+ *
+ * const configDir = new ConfigFiles("test:lamp", { "_init.yaml": "watts: 40", "dim.yaml": "" });
+ * console.log(await configDir.list());
+ * ```
+ */
 export class ConfigFiles implements ConfigSource {
   /** What to report as the place of the files. */
   readonly url: string;
@@ -27,7 +37,7 @@ export class ConfigFiles implements ConfigSource {
     return Promise.resolve(text === undefined ? undefined : new TextEncoder().encode(text));
   }
 
-  /** Always "". */
+  /** The version, which is always "" because these files have no history. */
   version(): Promise<string> {
     return Promise.resolve("");
   }

@@ -15,7 +15,9 @@ export interface Fault {
   readonly missing?: boolean;
 }
 
-/** Alternatives inside a recursive schema can take time that doubles with each level. */
+// The work of a validation is limited, because in a recursive schema it can double with each level.
+const BASE_STEPS = 500_000;
+const STEPS_PER_VALUE = 1000;
 const MAX_STEPS = 10 * MAX_VALUES;
 
 /** Advice for text that was meant as a number or a boolean. */
@@ -49,7 +51,7 @@ function* numberProblems(rule: Keywords, value: number): Generator<string> {
   if (above !== undefined && !(value > above)) yield `expected more than ${above}${got}`;
   if (below !== undefined && !(value < below)) yield `expected less than ${below}${got}`;
   if (multipleOf === undefined) return;
-  // 0.3 / 0.1 is not quite 3 in binary.
+  // A fraction gets some slack, because 0.3 / 0.1 is not quite 3 in binary.
   const ratio = value / multipleOf;
   const slack = Number.isInteger(multipleOf) ? -1 : 2 * Number.EPSILON * Math.abs(ratio);
   if (value % multipleOf !== 0 && !(Math.abs(ratio - Math.round(ratio)) <= slack)) {
@@ -57,7 +59,7 @@ function* numberProblems(rule: Keywords, value: number): Generator<string> {
   }
 }
 
-/** The problem of a value that is of the wrong kind altogether, which hides any other. */
+/** The problem of a value of the wrong type or outside an enum. It is then the only one reported. */
 function kindProblem(rule: Keywords, value: unknown): string | undefined {
   const types = [rule.type ?? []].flat();
   if (types.length > 0 && !types.some((type) => TYPES[type][1](value))) {
@@ -77,15 +79,23 @@ function kindProblem(rule: Keywords, value: unknown): string | undefined {
 export class FaultFinder {
   readonly #rules: SchemaRules;
   #steps = 0;
+  #budget = BASE_STEPS;
 
   /** Makes a finder for one validation. */
   constructor(rules: SchemaRules) {
     this.#rules = rules;
   }
 
+  /** Raises the budget for one more value to validate. */
+  allowValue(): void {
+    this.#budget = Math.min(this.#budget + STEPS_PER_VALUE, MAX_STEPS);
+  }
+
   /** Counts a unit of work, and throws a `ConfigError` when the budget is spent. */
   step(): void {
-    if (++this.#steps > MAX_STEPS) throw new ConfigError("The values are too complex to validate");
+    if (++this.#steps > this.#budget) {
+      throw new ConfigError("The values are too complex to validate");
+    }
   }
 
   /** Whether `value` has no fault. */
@@ -163,7 +173,7 @@ export class FaultFinder {
         yield { path: here, problem: `unknown key${advice}` };
       }
     }
-    // A misspelt key is one fault, not also a missing one.
+    // A misspelt key has been reported as unknown, so it is not reported as missing too.
     for (const key of rule.required?.filter((key) => absent(key) && !misspelt.has(key)) ?? []) {
       yield { path: [...path, key], problem: "missing required key", missing: true };
     }

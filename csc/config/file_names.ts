@@ -11,7 +11,7 @@ export function stemOf(name: string): string | undefined {
   return extension && name.slice(0, -extension.length);
 }
 
-/** Whether a file may be an override. Editors and macOS leave hidden files with these endings. */
+/** Whether a file may be an override. Hidden files, which editors and macOS leave, may not. */
 export function isOverride(name: string): boolean {
   return stemOf(name) !== undefined && !/(?:^|\/)[_.]/.test(name);
 }

@@ -11,7 +11,7 @@ import { markYaml } from "./yaml_scanner.ts";
 const JSONC_TOKEN =
   /"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|\/\/[^\n]*|\/\*[^]*?(?:\*\/|$)|[\n[\]{}]|(?<![\w.+-])-?[1-9]\d{15,}(?![\w.]|\s*:)/g;
 
-/** Quotes the line in place of the parser's reason, whose wording depends on the parser. */
+/** The error for a line that cannot be parsed. Parsers word their reasons differently, so it quotes the line. */
 function syntaxError(name: string, text: string, line: number, advice: string): ConfigError {
   const lines = text.trimEnd().split("\n");
   const number = Math.min(line, lines.length);

@@ -4,6 +4,7 @@ export type Schema = { readonly [keyword: string]: unknown };
 /**
  * The type of the configurations that a schema accepts, once its defaults are applied.
  *
+ * @example
  * ```ts
  * import type { ConfigOf } from "@hexrot/stack/csc";
  *

@@ -43,9 +43,9 @@ class YamlScanner {
   #scalars = 0;
   /** The column of the last key or dash. Lines to the right of it continue its value. */
   #indent = -1;
-  /** The column at which this line's node starts, its anchor and tag included. */
+  /** The column at which this line's key or value starts, counting its anchor and tag. */
   #column: number | undefined;
-  /** Whether a key stands before this on its line. */
+  /** Whether a key has already stood on the present line. */
   #afterKey = false;
   /** Whether this line's node has an anchor or a tag. */
   #anchored = false;
@@ -78,7 +78,7 @@ class YamlScanner {
     return this.#output.join("");
   }
 
-  /** After an earlier fault, such as a tab, `problem` is likely to be only its consequence. */
+  /** Throws for `problem`, or for the earlier faults, such as a tab, that are its likely cause. */
   #fail(problem: string, line = this.#line): never {
     const faults = this.#faults.length > 0 ? this.#faults : [`line ${line}: ${problem}`];
     throw cannotRead(this.#name, ...faults);
@@ -307,7 +307,7 @@ class YamlScanner {
     const end = blockScalarEnd(this.#text, this.#at, this.#indent);
     const token = this.#text.slice(this.#at, end);
     this.#attachProperties(this.#at);
-    // The last line break of the text is the scanner's own, and no part of a kept ending.
+    // The constructor added the text's last line break, so a `|+` block must not keep that one.
     this.#take(token, end === this.#text.length ? token.slice(0, -1) : token);
     [this.#tag, this.#last] = ["", "other"];
     this.#startLine();

@@ -21,6 +21,15 @@
  * @module
  */
 
-export * from "./assertions.ts";
-export * from "./standard_transitions.ts";
-export * from "./start_csc.ts";
+export {
+  AssertionError,
+  assertNextSample,
+  assertNextSummaryState,
+  type AssertSampleOptions,
+  assertValidConfigDir,
+} from "./assertions.ts";
+export {
+  checkStandardTransitions,
+  type StandardTransitionsOptions,
+} from "./standard_transitions.ts";
+export { type CscRig, startCsc, type StartCscOptions } from "./start_csc.ts";

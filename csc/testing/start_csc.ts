@@ -10,7 +10,7 @@ import { Remote } from "../remote.ts";
 export interface StartCscOptions {
   /** Default: a new one in memory, so that no other test's events are on it. */
   bus?: Bus;
-  /** Default: the computer's. A `ScaledClock` makes pauses short. */
+  /** Default: the computer's. With a `VirtualClock` waits take no time, and sockets are in memory. */
   clock?: Clock;
   /** The parent of all loggers. Default: one that prints nothing. */
   log?: Logger;
@@ -28,7 +28,22 @@ export interface CscRig<Csc, C extends Component> extends AsyncDisposable {
   readonly logs: readonly LogRecord[];
 }
 
-/** Starts the CSC that `make` constructs on the given domain, and a remote of it. */
+/**
+ * Starts the CSC that `make` constructs on the given domain, and a remote of it.
+ *
+ * @example
+ * ```ts
+ * import { setSummaryState, State } from "@hexrot/stack/csc";
+ * import { assertNextSample, startCsc } from "@hexrot/stack/csc/testing";
+ * import { SimpleCsc } from "@hexrot/stack/hexrotcomm";
+ * import { VirtualClock } from "@hexrot/stack/tcpip";
+ *
+ * const clock = new VirtualClock();
+ * await using rig = await startCsc((domain) => new SimpleCsc({ domain }), { clock });
+ * await setSummaryState(rig.remote, State.ENABLED);
+ * await assertNextSample(rig.remote.evt.simulationMode, { mode: 1 });
+ * ```
+ */
 export async function startCsc<
   Csc extends Pick<Controller, "component" | "domain" | "salInfo" | "startTask">,
   C extends Component = Csc["component"],
@@ -42,7 +57,7 @@ export async function startCsc<
   try {
     const csc = make(domain);
     const remote = new Remote({ domain, component: csc.component as C, index: csc.salInfo.index });
-    // A controller waits for its own domain's members, so the remote misses nothing.
+    // A CSC writes nothing until its domain's members have started, so the remote misses nothing.
     csc.domain.add({ startTask: remote.startTask, close: () => Promise.resolve() });
     await csc.startTask;
     return { csc, remote, domain, logs, [Symbol.asyncDispose]: () => domain.close() };

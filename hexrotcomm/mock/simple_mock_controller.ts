@@ -14,7 +14,7 @@ export enum SimpleCommandCode {
   SET_STATE = 1,
   /** `param1` is 0 for off. */
   ENABLE_DRIVES = 2,
-  /** Always refused. */
+  /** The mock always refuses this command. */
   SET_ENABLED_SUBSTATE = 3,
   /** `param1` is the position. */
   MOVE = 4,
@@ -31,7 +31,7 @@ export const SIMPLE_CONFIG_FIELDS = {
 export const SimpleConfig: Struct<typeof SIMPLE_CONFIG_FIELDS> = struct(SIMPLE_CONFIG_FIELDS, {
   packed: true,
 });
-/** A value of the struct of this name. */
+/** A value of the struct `SimpleConfig`. */
 export type SimpleConfig = StructValue<typeof SIMPLE_CONFIG_FIELDS>;
 
 /** The fields of `SimpleTelemetry`. */
@@ -47,18 +47,29 @@ export const SimpleTelemetry: Struct<typeof SIMPLE_TELEMETRY_FIELDS> = struct(
   SIMPLE_TELEMETRY_FIELDS,
   { packed: true },
 );
-/** A value of the struct of this name. */
+/** A value of the struct `SimpleTelemetry`. */
 export type SimpleTelemetry = StructValue<typeof SIMPLE_TELEMETRY_FIELDS>;
 
 /** Options of a {@link SimpleMockController}. */
 export interface SimpleMockControllerOptions extends MockControllerOptions {
   /** The port, or 0 for a free one. Default: 6210. */
   port?: number;
-  /** Default: "current". The codes and structs are the current ones with either. */
+  /** Default: "current". The older machine has the same command codes and structs. */
   stateMachine?: StateMachine;
 }
 
-/** The smallest useful mock: one axis that jumps to its target, and then creeps 0.001 a frame. */
+/**
+ * The smallest useful mock: one axis that jumps to its target, and then creeps 0.001 a frame.
+ *
+ * @example
+ * ```ts
+ * import { ControllerState, SimpleMockController } from "@hexrot/stack/hexrotcomm";
+ *
+ * await using mock = new SimpleMockController({ port: 0, initialState: ControllerState.ENABLED });
+ * await mock.startTask;
+ * console.log(`Connect to port ${mock.port}`);
+ * ```
+ */
 export class SimpleMockController extends BaseMockController<SimpleConfig, SimpleTelemetry> {
   /** Starts to listen. Await `startTask` before reading `port`. */
   constructor(options: SimpleMockControllerOptions = {}) {

@@ -8,6 +8,7 @@ import {
   Test,
 } from "../../csc/mod.ts";
 import { assertNextSample, startCsc } from "../../csc/testing/mod.ts";
+import { VirtualClock } from "../../tcpip/mod.ts";
 import { folder, INIT, LAMP, lampFiles } from "./config/fixtures.ts";
 import { drain, refusal } from "./fixtures.ts";
 
@@ -34,8 +35,8 @@ class Configured extends ConfigurableCsc<typeof Test, typeof LAMP.schema> {
   }
 }
 
-const start = (options: ConfigurableOptions) =>
-  startCsc((domain) => new Configured({ domain, site: "", ...options }));
+const start = (options: ConfigurableOptions, clock = new VirtualClock()) =>
+  startCsc((domain) => new Configured({ domain, site: "", ...options }), { clock });
 
 function withEnv(name: string, value: string | undefined) {
   const set = (text?: string) =>
@@ -129,15 +130,16 @@ Deno.test("a bad configuration keeps STANDBY, and the next start works", async (
 });
 
 Deno.test("the directory is watched in STANDBY only, and still after a failed start", async () => {
-  // Made first, so that its timer has fired by the time that the other's has.
-  await using idle = await start({ configDir: lampFiles(), initialState: State.DISABLED });
+  const clock = new VirtualClock();
+  await using idle = await start({ configDir: lampFiles(), initialState: State.DISABLED }, clock);
   idle.csc.configDir = lampFiles({ "new.yaml": "" });
-  await using rig = await start({ configDir: lampFiles() });
+  await using rig = await start({ configDir: lampFiles() }, clock);
   await refusal(rig.remote.cmd.start.start({ configurationOverride: "new.yaml" }));
   rig.csc.configDir = lampFiles({ "new.yaml": "" });
   for (const overrides of ["", "new.yaml"]) {
     await assertNextSample(rig.remote.evt.configurationsAvailable, { overrides });
   }
+  await clock.sleep(10);
   assertEquals(drain(idle.remote.evt.configurationsAvailable).map(({ overrides }) => overrides), [
     "",
   ]);

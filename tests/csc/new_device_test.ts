@@ -36,7 +36,7 @@ Deno.test("a time-out on the default bus says that it reaches no other process",
 Deno.test("chooseBus takes an address, and refuses a bad one", async () => {
   await using bus = await chooseBus({ url: "http://127.0.0.1:1" });
   assert(bus instanceof GatewayBus);
-  await assertRejects(() => chooseBus({ url: "not an address" }), Error, "not an address");
+  await assertRejects(() => chooseBus({ url: "not an address" }), Error, "http://host:port");
 });
 
 Deno.test("a missing or stray handler's error names the way out", () => {

@@ -63,3 +63,23 @@ Deno.test("config check answers the wrong folder with one line that points to v7
     assertStringIncludes(err, `needs ${root.v7}`);
   }
 });
+
+Deno.test("git needs only a scoped permission, and its absence is named", async () => {
+  const module = new URL("../../csc/config/mod.ts", import.meta.url);
+  using root = folder({
+    "main.ts": `import { ConfigDirectory } from "${module}";
+      console.log(await new ConfigDirectory(Deno.args[0]).version().catch((e) => e.message));`,
+  });
+  root.commit("one");
+  const run = async (...flags: string[]) => {
+    const config = decodeURIComponent(new URL("../../deno.json", module).pathname);
+    const { stdout } = await new Deno.Command(Deno.execPath(), {
+      args: ["run", "--config", config, ...flags, `${root.path}/main.ts`, root.path],
+      env: { LD_LIBRARY_PATH: root.path },
+    }).output();
+    return new TextDecoder().decode(stdout);
+  };
+  const [scoped, denied] = await Promise.all([run("-P=mock"), run("--allow-read")]);
+  assertMatch(scoped, /^tags\/one-0-g\w+\n$/);
+  assertMatch(denied, /^Cannot find the version .*--allow-run=git/);
+});

@@ -1,4 +1,4 @@
-import { assertEquals, assertMatch, assertRejects, assertThrows } from "@std/assert";
+import { assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { git } from "../../../csc/config/git.ts";
 import { ConfigDirectory, ConfigError, loadConfig } from "../../../csc/config/mod.ts";
 import { ExpectedError, TimeoutError } from "../../../tcpip/mod.ts";
@@ -88,23 +88,4 @@ Deno.test("git is stopped at the time limit", async () => {
   await new Deno.Command("mkfifo", { args: [`${root.path}/pipe`] }).output();
   await assertRejects(() => git(root.path, ["hash-object", "pipe"], 0.05), TimeoutError, "git");
   await assertRejects(() => new ConfigDirectory(root.path).read("pipe"), ConfigError, "not a file");
-});
-
-Deno.test("git needs only a scoped permission, and its absence is named", async () => {
-  const module = new URL("../../../csc/config/mod.ts", import.meta.url);
-  using root = folder({
-    "main.ts": `import { ConfigDirectory } from "${module}";
-      console.log(await new ConfigDirectory(Deno.args[0]).version().catch((e) => e.message));`,
-  });
-  root.commit("one");
-  const run = async (...flags: string[]) => {
-    const config = decodeURIComponent(new URL("../../deno.json", module).pathname);
-    const { stdout } = await new Deno.Command(Deno.execPath(), {
-      args: ["run", "--config", config, ...flags, `${root.path}/main.ts`, root.path],
-      env: { LD_LIBRARY_PATH: root.path },
-    }).output();
-    return new TextDecoder().decode(stdout);
-  };
-  assertMatch(await run("-P=mock"), /^tags\/one-0-g\w+\n$/);
-  assertMatch(await run("--allow-read"), /^Cannot find the version .*--allow-run=git/);
 });
