@@ -10,8 +10,10 @@ import {
 import { type Encoding, type TextCodec, textCodec } from "./encoding.ts";
 import { ConnectionError } from "./errors.ts";
 import { type Network, type Socket, systemNetwork } from "./network.ts";
+import { quote } from "./quote.ts";
 import { readInto, writeFrom, type WriteFromArguments } from "./streams.ts";
 import type { StructView } from "./struct/view.ts";
+import { messageOf } from "./support/errors.ts";
 import { Logger } from "./support/logger.ts";
 import { deferred, handled, type WaitOptions } from "./support/tasks.ts";
 
@@ -182,9 +184,17 @@ export abstract class BaseClientOrServer implements AsyncDisposable {
     return this.#codec.decode(line.subarray(0, line.length - terminator.length));
   }
 
-  /** Reads text and parses it. @throws {SyntaxError} If it is not JSON. */
+  /** Reads text and parses it. @throws {SyntaxError} Quoting the text, if it is not JSON. */
   async readJson(options?: WaitOptions): Promise<unknown> {
-    return JSON.parse(await this.readStr(options));
+    const text = await this.readStr(options);
+    try {
+      return JSON.parse(text);
+    } catch (cause) {
+      const where = /at position \d+/.exec(messageOf(cause));
+      throw new SyntaxError(`Cannot read JSON${where ? ` ${where}` : ""}: ${quote(text)}`, {
+        cause,
+      });
+    }
   }
 
   /** Writes bytes. See {@link ByteWriter.write}. */

@@ -1,6 +1,7 @@
 import { ByteBuffer, Slab } from "./byte_buffer.ts";
 import { DEFAULT_LIMIT, MAX_READ_SIZE } from "./constants.ts";
 import { ConnectionError, IncompleteReadError, LimitOverrunError } from "./errors.ts";
+import { quote } from "./quote.ts";
 import { messageOf } from "./support/errors.ts";
 import { deferred, waitFor, type WaitOptions } from "./support/tasks.ts";
 
@@ -180,8 +181,9 @@ export class ByteReader {
     return this.#request(this.limit + 1, options, () => {
       const end = find();
       if (end === "overrun") {
+        const error = this.#overrun("the line is discarded");
         this.#dropLine();
-        throw this.#overrun("the line is discarded");
+        throw error;
       }
       return end !== undefined || this.#eof ? this.#buffer.take(end) : undefined;
     });
@@ -204,7 +206,8 @@ export class ByteReader {
   }
 
   #overrun(outcome: string): LimitOverrunError {
-    return new LimitOverrunError(`Cannot read: no separator in ${this.limit} bytes; ${outcome}`);
+    const fault = `no separator in ${this.limit} bytes; ${outcome}`;
+    return new LimitOverrunError(`Cannot read: ${fault}: ${quote(this.#buffer.peek())}`);
   }
 
   #dropLine(): void {

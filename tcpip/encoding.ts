@@ -1,4 +1,5 @@
 import { UnicodeError } from "./errors.ts";
+import { quote } from "./quote.ts";
 
 /** The encodings of strings and JSON. Python's other spellings, such as `utf_16_le`, work too. */
 export type Encoding = "utf-8" | "ascii" | "latin-1" | "utf-16le" | (string & Record<never, never>);
@@ -25,7 +26,8 @@ function unicode(label: string, unit: number, encode: (text: string) => Uint8Arr
       try {
         return decoder.decode(bytes);
       } catch (cause) {
-        throw new UnicodeError(`Cannot decode: the bytes are not valid ${label}`, { cause });
+        const fault = `the bytes are not valid ${label}: ${quote(bytes)}`;
+        throw new UnicodeError(`Cannot decode: ${fault}`, { cause });
       }
     },
   };
@@ -33,18 +35,18 @@ function unicode(label: string, unit: number, encode: (text: string) => Uint8Arr
 
 // TextDecoder takes "ascii" and "latin1" to mean windows-1252, so it cannot serve here.
 function singleByte(label: string, max: number): TextCodec {
-  const check = (verb: string, code: number, index: number): number => {
+  const check = (data: Uint8Array | string, code: number, index: number): number => {
     if (code <= max) return code;
-    throw new UnicodeError(
-      `Cannot ${verb} as ${label}: 0x${code.toString(16)} at position ${index}`,
-    );
+    const verb = typeof data === "string" ? "encode" : "decode";
+    const fault = `0x${code.toString(16)} at position ${index} of ${quote(data)}`;
+    throw new UnicodeError(`Cannot ${verb} as ${label}: ${fault}`);
   };
   return {
     unit: 1,
     encode: (text) =>
-      new Uint8Array(text.length).map((_, i) => check("encode", text.codePointAt(i)!, i)),
+      new Uint8Array(text.length).map((_, i) => check(text, text.codePointAt(i)!, i)),
     decode: (bytes) =>
-      Array.from(bytes, (byte, i) => String.fromCharCode(check("decode", byte, i))).join(""),
+      Array.from(bytes, (byte, i) => String.fromCharCode(check(bytes, byte, i))).join(""),
   };
 }
 

@@ -1,3 +1,4 @@
+import { quote } from "./quote.ts";
 import { ExpectedError } from "./support/errors.ts";
 
 /** There is no connection, or it was lost. */
@@ -18,7 +19,8 @@ export class IncompleteReadError extends ConnectionError {
   /** Makes the error and its message. */
   constructor(partial: Uint8Array, expected?: number) {
     const wanted = expected === undefined ? "bytes and no separator" : `of ${expected} bytes`;
-    super(`Cannot read: the peer closed the connection after ${partial.length} ${wanted}`);
+    const sent = partial.length > 0 ? `: ${quote(partial)}` : "";
+    super(`Cannot read: the peer closed the connection after ${partial.length} ${wanted}${sent}`);
     this.partial = partial;
     this.expected = expected;
   }

@@ -155,6 +155,27 @@ Deno.test("bad arguments and bad JSON are refused, and the connection stays", as
   assertEquals(await server.readJson(), 1);
 });
 
+Deno.test("an error quotes what could not be read, briefly and as text", async () => {
+  for (
+    const [read, sent, options, quoted] of [
+      ["readJson", '{"a": 1,}\r\n', {}, String.raw`JSON at position 8: "{\"a\": 1,}"`],
+      ["readJson", "\x1b[2Jµ\u202e\r\n", {}, String.raw`JSON: "\x1b[2Jµ\u{202e}"`],
+      ["readJson", `${"x".repeat(5000)}\r\n`, {}, `"${"x".repeat(60)}"… (5000 characters)`],
+      ["readStr", "aµ\r\n", { encoding: "ascii" }, String.raw`position 1 of "a\xc2\xb5"`],
+      ["readStr", new Uint8Array([65, 0xb5, 13, 10]), {}, String.raw`utf-8: "A\xb5"`],
+      ["readStr", "ends\nwrongly\n", {}, String.raw`no separator: "ends\nwrongly\n"`],
+      ["readStr", "1234567", { limit: 4 }, 'stay unread: "1234567"'],
+      ["readLine", "1234567\n", { limit: 4 }, String.raw`discarded: "1234567\n"`],
+    ] as const
+  ) {
+    await using rig = await withRawPeer(options);
+    await rig.peer.write(typeof sent === "string" ? bytes(sent) : sent);
+    await rig.peer.closeWrite();
+    const { message } = await assertRejects(() => rig.client[read](), Error);
+    assertEquals(message.slice(-quoted.length), quoted);
+  }
+});
+
 Deno.test("a local close fails the reads that wait", async () => {
   await using rig = await pair();
   const reads = [1, 2].map(() =>
