@@ -36,6 +36,7 @@ export {
 export * from "./one_client_read_loop_server.ts";
 export * from "./one_client_server.ts";
 export { ReconnectingClient, type ReconnectingClientOptions } from "./reconnecting_client.ts";
+export { quote } from "./quote.ts";
 export * from "./streams.ts";
 export * from "./struct/array.ts";
 export { bool, chars, f32, f64, i16, i32, i64, i8, u16, u32, u64, u8 } from "./struct/fields.ts";
