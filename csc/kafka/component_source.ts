@@ -57,8 +57,13 @@ export async function readRegistryComponent(
   }
   const builder = new DefinitionBuilder();
   let indexed = false;
-  for (const salName of salNames.sort()) {
-    const latest = await registry.version(subjectOf(prefix + salName), "latest", { signal });
+  const versions = await Promise.all(
+    salNames.sort().map((salName) => {
+      return registry.version(subjectOf(prefix + salName), "latest", { signal });
+    }),
+  );
+  for (const [i, salName] of salNames.entries()) {
+    const latest = versions[i];
     if (!latest) continue;
     addAvroTopic(builder, salName, latest.codec.schema);
     indexed ||= latest.codec.schema.fields.some(({ name }) => name === "salIndex");
