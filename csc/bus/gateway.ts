@@ -1,4 +1,3 @@
-import { delay } from "@std/async/delay";
 import {
   checkPort,
   type Clock,
@@ -7,15 +6,26 @@ import {
   handled,
   Logger,
   messageOf,
+  PauseWatch,
   systemClock,
   withTimeout,
 } from "../../tcpip/mod.ts";
 import type { Component } from "../component.ts";
 import type { Bus } from "./bus.ts";
 import { GatewayAccess } from "./gateway_access.ts";
+import { MemoryBudget, Pacer, type SharedLimits } from "./gateway_limits.ts";
+import {
+  addressOf,
+  type Answer,
+  answerUnreadable,
+  checkMethod,
+  checkUpgrade,
+  plain,
+  sendAnswer,
+} from "./gateway_request.ts";
 import { GatewaySession, type SessionContext } from "./gateway_session.ts";
 import { type Head, HttpConnection } from "./http.ts";
-import { acceptKey } from "./web_socket.ts";
+import { acceptKey } from "./web_socket_frame.ts";
 
 /** The port on which the command line serves and looks for a gateway. */
 export const DEFAULT_GATEWAY_PORT = 8560;
@@ -44,6 +54,11 @@ export interface GatewayOptions {
   host?: string;
   /** A secret of 16 or more characters that clients must give, as `?token=…`. */
   token?: string;
+  /**
+   * Where a reverse proxy shows the gateway, such as `https://example.org`. With a path, such as
+   * `https://example.org/hexapods/`, the proxy need not strip that from its requests.
+   */
+  publicOrigins?: readonly string[];
   /** Refuses every write, and so every command. Default: false. */
   readOnly?: boolean;
   /** Names of the components that can be written although the gateway is read-only. */
@@ -64,27 +79,8 @@ export interface GatewayOptions {
 const MAX_CLIENTS = 256;
 /** The most connections of any kind. More are closed unanswered. */
 const MAX_CONNECTIONS = 2 * MAX_CLIENTS;
-/** Seconds that a client has to make its request and take the answer. */
+/** Seconds that a client has to make its request, and again to take the answer. */
 const REQUEST_TIMEOUT = 10;
-
-const HEADERS = {
-  "content-security-policy": "default-src 'none'; script-src 'self'; style-src 'self'; " +
-    "img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; " +
-    "frame-ancestors 'none'; require-trusted-types-for 'script'",
-  "x-content-type-options": "nosniff",
-  "referrer-policy": "no-referrer",
-  "cache-control": "no-store",
-  "connection": "close",
-};
-
-interface Answer extends StaticFile {
-  readonly status: string;
-  readonly headers?: Record<string, string>;
-}
-
-function refuse(status: string, reason: string): Answer {
-  return { status, type: "text/plain; charset=utf-8", body: `${reason}\n` };
-}
 
 /** Serves a bus to other processes and to browsers, over WebSockets at the path `/bus`. */
 export class Gateway implements AsyncDisposable {
@@ -96,6 +92,7 @@ export class Gateway implements AsyncDisposable {
   readonly #context: SessionContext;
   readonly #sessions = new Set<GatewaySession>();
   readonly #serving = new Set<Promise<void>>();
+  readonly #limits: SharedLimits = { memory: new MemoryBudget(), pacer: new Pacer() };
   readonly #life = new AbortController();
   readonly #service: GatewayService | undefined;
   #port: number;
@@ -103,7 +100,7 @@ export class Gateway implements AsyncDisposable {
   #accepting: Promise<void> | undefined;
   #closing: Promise<void> | undefined;
 
-  /** Starts to listen. @throws {RangeError} If the port is invalid, or the token weak or missing. */
+  /** Starts to listen. @throws {RangeError} If the port, the token or a public origin is invalid. */
   constructor(options: GatewayOptions) {
     const { bus, host = "127.0.0.1", port = DEFAULT_GATEWAY_PORT, files = {} } = options;
     const { clock = systemClock, log = new Logger(), components = [], readOnly = false } = options;
@@ -111,9 +108,13 @@ export class Gateway implements AsyncDisposable {
     checkPort(port);
     this.#host = host;
     this.#port = port;
-    this.#access = new GatewayAccess(host, options.token);
+    this.#access = new GatewayAccess(host, options.token, options.publicOrigins);
     this.#files = files;
-    this.#context = { bus, clock, log: log.child("Gateway"), components, readOnly, writable };
+    this.#context = {
+      ...{ bus, clock, log: log.child("Gateway"), components, readOnly, writable },
+      pauses: new PauseWatch(systemClock, () => {}),
+      definitionBytes: 0,
+    };
     this.#service = options.service?.({ bus, clock, log });
     this.startTask = handled(Promise.resolve().then(() => this.#listen()));
   }
@@ -126,6 +127,11 @@ export class Gateway implements AsyncDisposable {
   /** Its address, for a browser or a `GatewayBus`. It never has the token. */
   get url(): string {
     return `http://${formatAddress(this.#host, this.#port)}`;
+  }
+
+  /** Its address behind a reverse proxy, if it has one. It never has the token. */
+  get publicUrl(): string | undefined {
+    return this.#access.publicUrls[0]?.href;
   }
 
   /** How many WebSockets are open. */
@@ -152,6 +158,7 @@ export class Gateway implements AsyncDisposable {
       throw new ConnectionError(`Cannot listen on ${address}: ${why}`, { cause });
     }
     this.#port = this.#listener.addr.port;
+    this.#context.pauses.start(this.#life.signal);
     this.#accepting = this.#accept(this.#listener);
   }
 
@@ -162,40 +169,44 @@ export class Gateway implements AsyncDisposable {
         this.#admit(await listener.accept());
       } catch (error) {
         if (!signal.aborted) this.#context.log.warning("Cannot accept a client", error);
-        await delay(100, { signal }).catch(() => {});
+        await systemClock.sleep(0.1, { signal }).catch(() => {});
       }
     }
   }
 
   #admit(socket: Deno.TcpConn): void {
     if (this.#serving.size >= MAX_CONNECTIONS) return socket.close();
-    const serving: Promise<void> = this.#serve(new HttpConnection(socket))
+    const serving: Promise<void> = this.#serve(new HttpConnection(socket, this.#limits))
       .then(() => void this.#serving.delete(serving));
     this.#serving.add(serving);
   }
 
   async #serve(connection: HttpConnection): Promise<void> {
-    const limits = { signal: this.#life.signal, timeout: REQUEST_TIMEOUT };
-    const session = await withTimeout("a request", limits, (signal) => {
-      return this.#answer(connection, signal);
-    }).catch((error) => this.#context.log.debug("Closed a connection", error));
-    if (!session) return await connection.destroy();
-    await session.doneTask;
+    const session = await this.#answer(connection)
+      .catch((error) => this.#context.log.debug("Closed a connection", error));
+    await (session ? session.doneTask : connection.destroy());
   }
 
-  async #answer(connection: HttpConnection, signal: AbortSignal): Promise<GatewaySession | void> {
-    const head = await connection.readHead({ signal });
-    const accept = await acceptKey(head.headers.get("sec-websocket-key") ?? "");
-    signal.throwIfAborted();
-    const answer = this.#route(head);
-    if (answer) {
-      const headers = { ...HEADERS, ...answer.headers, "content-type": answer.type };
-      await connection.write(`HTTP/1.1 ${answer.status}`, headers, answer.body);
-      return await connection.finish();
+  async #answer(connection: HttpConnection): Promise<GatewaySession | void> {
+    const wait = { signal: this.#life.signal, timeout: REQUEST_TIMEOUT };
+    const head = await withTimeout("a request", wait, (signal) => connection.readHead({ signal }))
+      .catch((error) => sendAnswer(connection, answerUnreadable(error)));
+    if (head) {
+      const accept = await acceptKey(head.headers.get("sec-websocket-key") ?? "");
+      const session = await connection.inTurn("input", () => {
+        wait.signal.throwIfAborted();
+        const answer = this.#route(head);
+        if (!answer) return this.#upgrade(connection, accept);
+        sendAnswer(connection, answer, head.words[0]);
+      });
+      if (session) return session;
     }
+    await withTimeout("the client", wait, () => connection.finish());
+  }
+
+  #upgrade(connection: HttpConnection, accept: string): GatewaySession {
     const headers = { upgrade: "websocket", connection: "Upgrade", "sec-websocket-accept": accept };
-    // Not awaited, so that no other client can take the last place meanwhile.
-    handled(connection.write("HTTP/1.1 101 Switching Protocols", headers));
+    connection.sendHead("HTTP/1.1 101 Switching Protocols", headers);
     const session = new GatewaySession(connection, this.#context);
     this.#sessions.add(session);
     session.doneTask.then(() => this.#sessions.delete(session));
@@ -203,22 +214,31 @@ export class Gateway implements AsyncDisposable {
   }
 
   /** The answer to a request, or undefined if it is to become a WebSocket. */
-  #route({ words: [method, target = ""], headers }: Head): Answer | undefined {
-    const url = target.startsWith("/") && URL.parse(`http://${headers.get("host")}${target}`);
-    const refusal = url ? this.#access.refusal(headers, url) : "the Host is foreign";
-    if (refusal || !url) return refuse("403 Forbidden", `Forbidden: ${refusal}`);
-    if (method !== "GET") return refuse("405 Method Not Allowed", "Only GET is served");
-    if (url.pathname !== "/bus") {
-      const isStatic = Object.hasOwn(this.#files, url.pathname);
-      const file = isStatic ? this.#files[url.pathname] : this.#service?.answer(url);
-      if (!file) return refuse("404 Not Found", "Not found");
-      return { ...file, status: "200 OK", headers: this.#access.cookie(url) };
+  #route(head: Head): Answer | undefined {
+    const url = addressOf(head);
+    if (!(url instanceof URL)) return url;
+    const refusal = this.#access.refusal(head.headers, url);
+    if (refusal) return plain("403 Forbidden", `Forbidden: ${refusal}`);
+    const wrongMethod = checkMethod(head);
+    if (wrongMethod) return wrongMethod;
+    for (const { pathname: prefix } of this.#access.publicUrls) {
+      // The page's addresses are relative, so its own must end in a slash.
+      if (`${url.pathname}/` === prefix && url.pathname !== "/bus") {
+        return plain("308 Permanent Redirect", `See ${prefix}`, { location: prefix + url.search });
+      }
+      if (url.pathname.startsWith(prefix)) url.pathname = url.pathname.slice(prefix.length - 1);
     }
-    const upgrade = headers.get("upgrade")?.toLowerCase() === "websocket" &&
-      headers.get("sec-websocket-version") === "13" && headers.has("sec-websocket-key");
-    if (!upgrade) return refuse("426 Upgrade Required", "This path takes a WebSocket");
+    if (url.pathname === "/bus") return checkUpgrade(head) ?? this.#checkRoom();
+    const isStatic = Object.hasOwn(this.#files, url.pathname);
+    const file = isStatic ? this.#files[url.pathname] : this.#service?.answer(url);
+    if (!file) return plain("404 Not Found", "Not found");
+    return { ...file, status: "200 OK", headers: this.#access.cookie(head.headers, url) };
+  }
+
+  #checkRoom(): Answer | undefined {
     if (this.clientCount < MAX_CLIENTS) return undefined;
-    return refuse("503 Service Unavailable", `The limit is ${MAX_CLIENTS} clients`);
+    const text = `The limit is ${MAX_CLIENTS} clients`;
+    return plain("503 Service Unavailable", text, { "retry-after": "5" });
   }
 
   async #close(): Promise<void> {
@@ -227,6 +247,7 @@ export class Gateway implements AsyncDisposable {
     this.#listener?.close();
     await Promise.all([this.#accepting, ...[...this.#sessions].map((session) => session.close())]);
     await Promise.all(this.#serving);
+    await this.#limits.pacer.idle;
     await this.#service?.[Symbol.asyncDispose]();
   }
 }

@@ -9,8 +9,10 @@ import {
 import type { Message } from "../component.ts";
 import type { TopicInfo } from "../component_info.ts";
 import type { Bus, Channel, ChannelOptions } from "./bus.ts";
-import { HttpConnection } from "./http.ts";
-import { acceptKey, WebSocketPeer } from "./web_socket.ts";
+import { isLoopback } from "./gateway_access.ts";
+import { HttpConnection, quote } from "./http.ts";
+import { WebSocketPeer } from "./web_socket.ts";
+import { acceptKey } from "./web_socket_frame.ts";
 import { decodeFrame, encodeFrame, MAX_MESSAGE_BYTES, MAX_QUEUED_BYTES } from "./wire.ts";
 
 /** Options of a {@link GatewayBus}. */
@@ -34,18 +36,27 @@ async function connect(url: URL, signal: AbortSignal): Promise<HttpConnection> {
 async function handshake(connection: HttpConnection, url: URL): Promise<void> {
   const key = crypto.getRandomValues(new Uint8Array(16)).toBase64();
   const accept = await acceptKey(key);
-  await connection.write(`GET ${url.pathname}${url.search} HTTP/1.1`, {
+  connection.sendHead(`GET ${url.pathname}${url.search} HTTP/1.1`, {
     "host": url.host,
     "upgrade": "websocket",
     "connection": "Upgrade",
     "sec-websocket-version": "13",
     "sec-websocket-key": key,
   });
-  const { words: [, status], headers } = await connection.readHead({});
+  const { words, headers } = await connection.readHead({});
+  const [, status] = words;
   if (status === "101" && headers.get("sec-websocket-accept") === accept) return;
-  if (status === "403") throw new ExpectedError("it refused us (403); is the token right?");
+  if (status === "403") {
+    const origin = isLoopback(url.hostname) ? "" : " Behind a proxy, it needs --public-origin";
+    throw new ExpectedError(`it refused us (403); is the token right?${origin}`);
+  }
   if (status === "503") throw new ExpectedError("it has too many clients (503)");
-  throw new ExpectedError(`what listens there is not a gateway (${status?.slice(0, 3)})`);
+  if (status === "426") throw new ExpectedError("a proxy did not pass on the upgrade (426)");
+  throw new ExpectedError(
+    `what listens there is not a gateway (${status?.slice(0, 3)}): it said ${
+      quote(words.join(" "))
+    }`,
+  );
 }
 
 function reasonOf(error: unknown): string {
@@ -150,7 +161,9 @@ export class GatewayBus implements Bus {
     if (!given || !/^(http|ws)s?:$/.test(given.protocol)) {
       throw new TypeError("Cannot use the gateway's address: it must look like http://host:port");
     }
-    this.#url = new URL("/bus", given.origin.replace(/^http/, "ws"));
+    this.#url = new URL(given.origin.replace(/^http/, "ws"));
+    // Behind a proxy the gateway has a path. The address may also be that of its page or its bus.
+    this.#url.pathname = `${given.pathname.replace(/\/(bus\/?|[^/]*\.html)?$/, "")}/bus`;
     const secret = given.searchParams.get("token") ?? token;
     if (secret) this.#url.searchParams.set("token", secret);
     this.#where = `the gateway at ${given.origin}`;

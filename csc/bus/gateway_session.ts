@@ -6,6 +6,10 @@ import {
   ExpectedError,
   type Logger,
   messageOf,
+  monotonic,
+  type PauseWatch,
+  systemClock,
+  TimeoutError,
   utcFromTai,
 } from "../../tcpip/mod.ts";
 import { ackFields, ackOfError } from "../ack.ts";
@@ -13,12 +17,14 @@ import type { Component } from "../component.ts";
 import { type ComponentInfo, describeComponent, type TopicInfo } from "../component_info.ts";
 import { conformMessage, type RawMessage } from "../message.ts";
 import type { Bus, Channel } from "./bus.ts";
-import type { HttpConnection } from "./http.ts";
+import { type HttpConnection, quote } from "./http.ts";
 import { WebSocketPeer } from "./web_socket.ts";
+import { frameOf, OP, Status, statusOf } from "./web_socket_frame.ts";
 import {
   decodeFrame,
   encodeFrame,
   type Frame,
+  isRecord,
   MAX_MESSAGE_BYTES,
   MAX_QUEUED_BYTES,
   type MessageFrame,
@@ -33,10 +39,21 @@ export interface SessionContext {
   readonly components: readonly Component[];
   readonly readOnly: boolean;
   readonly writable: readonly string[];
+  readonly pauses: PauseWatch;
+  /** An estimate of the memory that the definitions from all open clients take. */
+  definitionBytes: number;
+  /** The message last passed on, whose frame every client shares. One too large has no frame. */
+  last?: { readonly data: RawMessage; readonly topic: string; frame?: Uint8Array };
 }
 
 /** The most frames that a client may send in one second. */
 const MAX_RATE = 20_000;
+/** The most topics in a client's definition, since checking one is a single piece of work. */
+const MAX_TOPICS = 2000;
+/** The most memory for the definitions of all clients together: 64 MiB. */
+const MAX_DEFINITION_BYTES = 64 << 20;
+/** Seconds after a pause of this process in which input is taken to have waited through it. */
+const BACKLOG_TIME = 0.25;
 
 function pickTopics(
   component: ComponentInfo,
@@ -60,6 +77,7 @@ export class GatewaySession {
   readonly #context: SessionContext;
   readonly #life = new AbortController();
   readonly #done = deferred();
+  #definitionBytes = 0;
   #opening: Promise<void> | undefined;
   #open:
     | { channel: Channel; component: ComponentInfo; index: number; writes: TopicInfo[] }
@@ -70,7 +88,8 @@ export class GatewaySession {
     this.#socket = new WebSocketPeer(connection, {
       role: "server",
       maxBytes: MAX_MESSAGE_BYTES,
-      maxRate: MAX_RATE,
+      // What piled up during our own pause is no flood.
+      maxRate: () => this.#sincePause() < 2 ? Infinity : MAX_RATE,
       onText: (text) => this.#receive(text),
       onEnd: (error) => error instanceof ConnectionError ? this.close() : this.#drop(error),
     });
@@ -87,46 +106,82 @@ export class GatewaySession {
   }
 
   /** Leaves the bus, and closes the socket. */
-  async close(): Promise<void> {
+  async close(status: number = Status.GOING_AWAY): Promise<void> {
     this.#life.abort();
-    const closed = this.#socket.close();
+    this.#context.definitionBytes -= this.#definitionBytes;
+    this.#definitionBytes = 0;
+    const closed = this.#socket.close(status);
     await this.#opening;
     await Promise.all([closed, this.#open?.channel.close()]);
     this.#done.resolve();
   }
 
-  #drop(error: unknown): void {
+  #drop(error: unknown, status: number = statusOf(error)): void {
     if (this.#life.signal.aborted) return;
     this.#context.log.warning("Dropped a client", error);
     this.#send({ op: "error", message: messageOf(error).slice(0, 1000), fatal: true });
-    this.close();
+    this.close(status);
   }
 
   #send(frame: Frame): void {
     if (this.isOpen) this.#socket.send(encodeFrame(frame));
   }
 
-  #deliver(topic: TopicInfo, data: RawMessage): void {
+  #deliver({ attrName: topic, name }: TopicInfo, data: RawMessage): void {
+    const context = this.#context;
+    if (!this.isOpen) return;
     if (this.#socket.queuedBytes > MAX_QUEUED_BYTES) {
-      return this.#drop(`it is not reading, and over ${MAX_QUEUED_BYTES} bytes are waiting for it`);
+      const reason = `it is not reading, and over ${MAX_QUEUED_BYTES} bytes are waiting for it`;
+      return this.#drop(new ExpectedError(reason));
     }
-    try {
-      this.#send({ op: "message", topic: topic.attrName, data });
-    } catch (error) {
-      this.#context.log.warning(`Cannot pass on a ${topic.name} message`, error);
+    let { last } = context;
+    if (last?.data !== data || last.topic !== topic) {
+      last = context.last = { data, topic };
+      try {
+        last.frame = frameOf(OP.TEXT, encodeFrame({ op: "message", topic, data }), false);
+      } catch (error) {
+        context.log.warning(`Cannot pass on a ${name} message`, error);
+      }
     }
+    if (last.frame) this.#socket.send(last.frame);
   }
 
   #receive(text: string): void {
     const frame = decodeFrame(text);
     if (frame.op === "message" && this.#open) this.#write(frame);
     else if (frame.op === "open" && !this.#opening) {
-      this.#opening = this.#join(frame).catch((error) => this.#drop(error));
-    } else throw new ExpectedError('Expected one "open" and then, after "ready", only "message"');
+      this.#opening = this.#join(frame, text.length).catch((error) => {
+        // Only a bus that cannot be joined is our own failure. Anything else is a bad request.
+        const ours = error instanceof ConnectionError || error instanceof TimeoutError;
+        this.#drop(error, ours ? Status.INTERNAL_ERROR : Status.POLICY_VIOLATION);
+      });
+    } else {throw new ExpectedError(
+        `Expected one "open" and then, after "ready", only "message": ${quote(text)}`,
+      );}
   }
 
-  #definitionOf(component: Component | string): Component {
-    if (typeof component !== "string") return component;
+  /** Counts a client's own definition, `length` characters of JSON, against the limits. */
+  #admit(definition: Component, length: number): Component {
+    const groups = [definition?.commands, definition?.events, definition?.telemetry];
+    const topics = groups.reduce(
+      (sum, group) => sum + Object.keys(isRecord(group) ? group : {}).length,
+      0,
+    );
+    if (topics > MAX_TOPICS) {
+      throw new ExpectedError(`The definition has ${topics} topics, the limit is ${MAX_TOPICS}`);
+    }
+    const bytes = 8 * length + 1000 * topics;
+    if (this.#context.definitionBytes + bytes > MAX_DEFINITION_BYTES) {
+      throw new ExpectedError(
+        `The clients' definitions would take over ${MAX_DEFINITION_BYTES} bytes`,
+      );
+    }
+    this.#context.definitionBytes += this.#definitionBytes = bytes;
+    return definition;
+  }
+
+  #definitionOf(component: Component | string, length: number): Component {
+    if (typeof component !== "string") return this.#admit(component, length);
     const { components } = this.#context;
     const known = components.find(({ name }) => name === component);
     if (known) return known;
@@ -134,10 +189,10 @@ export class GatewaySession {
     throw new ExpectedError(`There is no component "${component.slice(0, 128)}" here${hint}`);
   }
 
-  async #join(frame: OpenFrame): Promise<void> {
+  async #join(frame: OpenFrame, length: number): Promise<void> {
     const { bus, log } = this.#context;
     const { index = 0, identity = "gateway" } = frame;
-    const component = describeComponent(this.#definitionOf(frame.component));
+    const component = describeComponent(this.#definitionOf(frame.component, length));
     if (typeof index !== "number" || index !== (index | 0) || index < 0) {
       throw new ExpectedError("The index must be a 32-bit integer, 0 or more");
     }
@@ -159,7 +214,7 @@ export class GatewaySession {
       log,
       signal: this.#life.signal,
       onMessage: (topic, message) => this.#deliver(topic, message),
-      onLoss: (error) => this.#drop(error),
+      onLoss: (error) => this.#drop(error, Status.INTERNAL_ERROR),
     });
     this.#open = { channel, component, index, writes };
     const byName = typeof frame.component === "string";
@@ -179,7 +234,10 @@ export class GatewaySession {
       if (this.#isReadOnly(component)) {
         throw new ExpectedError(`Cannot send ${topic.name}: the gateway is read-only`);
       }
-      channel.write(topic, conformMessage(topic, { ...this.#stamps(), ...addressed }));
+      channel.write(
+        topic,
+        conformMessage(topic, { ...this.#stamps(this.#wait(topic)), ...addressed }),
+      );
     } catch (error) {
       if (topic.kind !== "command") {
         if (this.#socket.queuedBytes > MAX_QUEUED_BYTES) throw error;
@@ -192,9 +250,20 @@ export class GatewaySession {
     }
   }
 
-  /** For a client, such as a browser, that has no TAI clock. */
-  #stamps(): RawMessage {
-    const now = this.#context.clock.now();
+  #sincePause(): number {
+    const to = this.#context.pauses.last?.to ?? -Infinity;
+    return monotonic(systemClock) - to;
+  }
+
+  /** How long a command may have waited unread. A fresh stamp would hide its age from the CSC. */
+  #wait({ kind }: TopicInfo): number {
+    if (kind !== "command" || this.#sincePause() > BACKLOG_TIME) return 0;
+    return monotonic(systemClock) - this.#context.pauses.last!.from;
+  }
+
+  /** The stamps of a message from a client, such as a browser, that has no TAI clock. */
+  #stamps(age: number = 0): RawMessage {
+    const now = this.#context.clock.now() - age;
     return { private_sndStamp: now, private_kafkaStamp: now, private_efdStamp: utcFromTai(now) };
   }
 }

@@ -1,10 +1,12 @@
 import { ExpectedError } from "../../tcpip/mod.ts";
 import type { Component } from "../component.ts";
 import type { RawMessage } from "../message.ts";
+import { quote } from "./http.ts";
+import { Status, WebSocketError } from "./web_socket_frame.ts";
 
 /** The longest text that the gateway or its client takes, in UTF-16 code units: 1 Mi. */
 export const MAX_MESSAGE_LENGTH = 1 << 20;
-/** The most bytes that such a text can take in UTF-8. */
+/** The most bytes that the longest text can take in UTF-8. */
 export const MAX_MESSAGE_BYTES = 3 * MAX_MESSAGE_LENGTH;
 /** The most bytes that may wait for a slow peer: 4 MiB. */
 export const MAX_QUEUED_BYTES = 4 << 20;
@@ -86,7 +88,8 @@ export function encodeFrame(frame: Frame): string {
 
 function checkLength({ length }: string): void {
   if (length <= MAX_MESSAGE_LENGTH) return;
-  throw new ExpectedError(
+  throw new WebSocketError(
+    Status.TOO_BIG,
     `The message has ${length} characters, the limit is ${MAX_MESSAGE_LENGTH}`,
   );
 }
@@ -98,14 +101,16 @@ export function decodeFrame(text: string): Frame {
   try {
     frame = JSON.parse(text);
   } catch (cause) {
-    throw new ExpectedError("The message is not JSON", { cause });
+    throw new ExpectedError(`The message is not JSON: ${quote(text)}`, { cause });
   }
   if (!isRecord(frame) || typeof frame.op !== "string") {
-    throw new ExpectedError('The message is not an object with an "op"');
+    throw new ExpectedError(`The message is not an object with an "op": ${quote(text)}`);
   }
   if (frame.op !== "message") return frame as unknown as Frame;
   if (typeof frame.topic !== "string" || !isRecord(frame.data)) {
-    throw new ExpectedError('The message needs a "topic" string and a "data" object');
+    throw new ExpectedError(
+      `The message needs a "topic" string and a "data" object: ${quote(text)}`,
+    );
   }
   return { op: "message", topic: frame.topic, data: mapValues(frame.data, unpack) };
 }

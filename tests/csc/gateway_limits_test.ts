@@ -1,13 +1,14 @@
 import { assert, assertEquals, assertMatch, assertRejects } from "@std/assert";
+import { type Holder, MemoryBudget, Pacer } from "../../csc/bus/gateway_limits.ts";
 import { ExpectedError, SalRetCode, Test } from "../../csc/mod.ts";
 import { ConnectionError } from "../../tcpip/mod.ts";
 import { forSeeds, type Random } from "../support/random.ts";
 import { refusal } from "./fixtures.ts";
 import {
   gatewayRig,
+  peerAt,
   remoteAt,
   request,
-  socketAt,
   stalledWatcher,
   UPGRADE,
 } from "./gateway_fixtures.ts";
@@ -31,7 +32,7 @@ Deno.test("a stalled watcher delays no command, and is dropped at the queue limi
 Deno.test("a flood is dropped at the rate limit, with bounded queues, and others are served", async () => {
   await using rig = await gatewayRig();
   await using remote = await remoteAt(rig.gateway.url, undefined, ["scalars"]);
-  await using client = await socketAt(rig.gateway);
+  await using client = await peerAt(rig.gateway);
   // All of it falls into one second, however slow the computer is.
   const { now } = performance;
   performance.now = () => 0;
@@ -81,6 +82,58 @@ Deno.test("there are at most 256 clients, and one that leaves frees its place", 
   await next.cmd.wait.start();
 });
 
+Deno.test("a shared block counts once, and the client that is stuck longest makes room", () => {
+  const budget = new MemoryBudget(250_000);
+  const evicted: string[] = [];
+  const [tiny, slow, reading, late] = ["tiny", "slow", "reading", "late"].map((name) => {
+    const blocks: Uint8Array[] = [];
+    const holder: Holder = {
+      evict: () => (evicted.push(name), budget.release(holder, blocks.splice(0))),
+    };
+    return {
+      hold: (block: Uint8Array) => (blocks.push(block), budget.hold(holder, block)),
+      release: () => budget.release(holder, blocks.splice(0, 1)),
+    };
+  });
+  const [first, second] = [new Uint8Array(100_000), new Uint8Array(100_000)];
+  tiny.hold(new Uint8Array(100));
+  for (const client of [reading, slow]) [first, second].forEach(client.hold);
+  reading.release();
+  assertEquals(evicted, []);
+  late.hold(new Uint8Array(100_000));
+  assertEquals(evicted, ["slow"]);
+});
+
+Deno.test("the gateway's work lets timers run, and sends before it reads on", async () => {
+  const pacer = new Pacer();
+  const done: string[] = [];
+  const work = (name: string) => () => {
+    for (const end = performance.now() + 11; performance.now() < end;);
+    done.push(name);
+  };
+  setTimeout(() => done.push("timer"));
+  pacer.run("input", work("a"));
+  pacer.run("input", work("b"));
+  pacer.run("output", work("c"));
+  await pacer.idle;
+  assertEquals(done, ["a", "timer", "c", "b"]);
+});
+
+Deno.test("the clients' definitions are bounded in sum, and one that leaves makes room", async () => {
+  await using rig = await gatewayRig();
+  await using clients = new AsyncDisposableStack();
+  const join = async () => {
+    const client = clients.use(await peerAt(rig.gateway));
+    client.send({ op: "open", component: { ...Test, padding: "x".repeat(1e6) }, history: false });
+    return { client, answer: await client.next(() => true) };
+  };
+  const { client } = await join();
+  for (let i = 0; i < 7; i++) assertEquals((await join()).answer.op, "ready");
+  assertMatch((await join()).answer.message, /definitions would take over 67108864 bytes/);
+  await client.peer.close();
+  assertEquals((await join()).answer.op, "ready");
+});
+
 const JUNK: unknown[] = [
   null,
   true,
@@ -119,7 +172,7 @@ Deno.test("fuzz: damaged frames get an answer or a drop, and no junk reaches the
     outcomes.add(valid ? "obeyed" : "junk");
   };
   await forSeeds(150, async (random) => {
-    await using client = await socketAt(rig.gateway);
+    await using client = await peerAt(rig.gateway);
     const component = random.chance(0.7) ? "Test" : { ...Test, events: {}, revCodes: {} };
     const open = { op: "open", component, index: 1, identity: "fuzz", history: false };
     const data = {

@@ -42,7 +42,81 @@ Deno.test("only the given files are served, under a strict policy", async () => 
   for (const path of ["/deno.json", "/../deno.json", "/constructor"]) {
     assertEquals(await statusOf(port, path), 404);
   }
-  assertEquals([await statusOf(port, "/bus"), await statusOf(port, "/", {}, "POST")], [426, 405]);
+});
+
+Deno.test("each answer has the status and the headers that RFC 9110 and RFC 6455 ask for", async () => {
+  await using rig = await gatewayRig({ files });
+  const { port, url } = rig.gateway;
+  for (
+    const [method, path, headers, status, expected] of [
+      ["GET", "/bus", {}, 426, /upgrade: websocket/],
+      ["HEAD", "/bus", UPGRADE, 426, /connection: Upgrade/],
+      [
+        "GET",
+        "/bus",
+        { ...UPGRADE, "Sec-WebSocket-Version": "8" },
+        426,
+        /sec-websocket-version: 13/,
+      ],
+      ["GET", "/bus", { ...UPGRADE, "Sec-WebSocket-Key": "short" }, 400, /date: .* GMT/],
+      ["GET", "/bus", { ...UPGRADE, Connection: "close" }, 400, /content-length/],
+      ["GET", "/bus", { ...UPGRADE, Connection: "keep-alive, upgrade" }, 101, /accept: \S{28}/],
+      ["POST", "/", {}, 405, /allow: GET, HEAD/],
+      ["GET", `${url}/`, {}, 200, /content-length: 8/],
+      ["GET", "http://example.org/", {}, 403, /date: /],
+    ] as const
+  ) {
+    await using response = await request(port, path, headers, method);
+    assertEquals(response.status, status, response.head);
+    assertMatch(response.head, expected);
+  }
+  await using response = await request(port, "/", {}, "HEAD");
+  assertMatch(response.head, /^HTTP.1.1 200 .*content-length: 8/s);
+  assertEquals((await response.client.read(-1)).length, 0);
+});
+
+Deno.test("a public origin lets a proxy's requests in, under its path too, and no others", async () => {
+  const bus = new MemoryBus();
+  for (const origin of ["example.org", "ftp://example.org", "http://example.org/?token=1"]) {
+    assertThrows(() => new Gateway({ bus, publicOrigins: [origin] }), RangeError, "public origin");
+  }
+  const Origin = "https://example.org:8443";
+  await using rig = await gatewayRig({
+    files,
+    token: TOKEN,
+    publicOrigins: [`${Origin}/hexapods`],
+  });
+  const { port, url, publicUrl } = rig.gateway;
+  assertEquals(publicUrl, `${Origin}/hexapods/`);
+  const at = (path: string, headers: Record<string, string>) =>
+    request(port, `${path}?token=${TOKEN}`, headers);
+  // A proxy may keep the Host, drop its port, or put ours in its place.
+  for (const Host of ["example.org:8443", "example.org", `127.0.0.1:${port}`]) {
+    for (
+      const [path, origin, status] of [
+        ["/bus", Origin, 101],
+        ["/hexapods/bus", Origin, 101],
+        ["/hexapods/", Origin, 200],
+        ["/hexapods", Origin, 308],
+        ["/bus", "http://example.org:8443", 403],
+        ["/bus", "http://example.org", 403],
+        ["/bus", "https://example.com:8443", 403],
+      ] as const
+    ) {
+      await using response = await at(path, { ...UPGRADE, Host, Origin: origin });
+      assertEquals(response.status, status, `${Host} ${path} ${origin}`);
+    }
+  }
+  assertEquals(await statusOf(port, `/?token=${TOKEN}`, { Host: "example.com" }), 403);
+  assertEquals(await statusOf(port, "/", { Host: "example.org" }), 403);
+  await using proxied = await at("/", { Host: "example.org" });
+  assertMatch(proxied.head, /set-cookie: .*; Path=\/hexapods\/; Secure\r/);
+  await using direct = await at("/", {});
+  assertMatch(direct.head, /set-cookie: .*; Path=\/\r/);
+  for (const path of ["/hexapods", "/hexapods/", "/hexapods/bus", "/index.html"]) {
+    await using remote = await remoteAt(url + path, TOKEN);
+    await remote.cmd.wait.start();
+  }
 });
 
 Deno.test("a token is needed if there is one, and there must be one beyond loopback", async () => {
@@ -87,7 +161,9 @@ Deno.test("a port in use, an unreachable gateway and one that goes are each name
   await using remote = await remoteAt(url);
   const waits = [remote.cmd.fault.start(), remote.evt.scalars.next(), remote.doneTask]
     .map((wait) => assertRejects(() => wait, ConnectionError, `Lost the gateway at ${url}`));
+  await using client = await socketAt(rig.gateway);
   await Promise.all([rig.gateway.close(), ...waits]);
+  assertEquals((await client.closed).code, 1001);
   await assertRejects(() => remoteAt(url), ConnectionError, `${url}: nothing is listening there`);
   assertThrows(() => new GatewayBus({ url: "localhost:8560" }), TypeError, "http://host:port");
 });
@@ -116,9 +192,10 @@ Deno.test("a plain WebSocket client can watch and command, as the manual shows",
 Deno.test("a frame that breaks the protocol drops the client, with the reason", async () => {
   await using rig = await gatewayRig();
   const open = { op: "open", component: "Test" };
+  const events = Object.fromEntries(Array.from({ length: 2000 }, (_, i) => [`e${i}`, {}]));
   for (
     const [frames, reason] of [
-      [["{"], /not JSON/],
+      [["{"], /not JSON: "{"/],
       [["[".repeat(1e5) + "]".repeat(1e5)], /not an object/],
       [[" ".repeat(2 ** 20 + 1)], /the limit is 1048576/],
       [[{ op: "message", topic: "cmd_wait", data: {} }], /Expected one "open"/],
@@ -126,12 +203,17 @@ Deno.test("a frame that breaks the protocol drops the client, with the reason", 
       [[{ ...open, component: "Tset" }], /no component "Tset" here; did you mean "Test"/],
       [[{ ...open, index: -1 }], /index/],
       [[{ ...open, component: GENERIC_CSC, index: 1 }], /Generic is not indexed/],
+      [
+        [{ ...open, component: { ...GENERIC_CSC, events } }],
+        /has 20\d\d topics, the limit is 2000/,
+      ],
       [[{ ...open, reads: ["scalars"] }], /Test has no topic "scalars"/],
     ] as const
   ) {
     await using client = await socketAt(rig.gateway);
     frames.forEach(client.send);
-    await client.closed;
+    const { code } = await client.closed;
     assertMatch(client.frames.find(({ fatal }) => fatal).message, reason);
+    assertEquals(code, reason.source.includes("1048576") ? 1009 : 1008);
   }
 });

@@ -1,6 +1,7 @@
 import { assertEquals, assertMatch, assertRejects } from "@std/assert";
 import { HttpConnection } from "../../csc/bus/http.ts";
-import { acceptKey, type WebSocketOptions, WebSocketPeer } from "../../csc/bus/web_socket.ts";
+import { type WebSocketOptions, WebSocketPeer } from "../../csc/bus/web_socket.ts";
+import { acceptKey } from "../../csc/bus/web_socket_frame.ts";
 import { Domain, GatewayBus, Remote, Test } from "../../csc/mod.ts";
 import { ConnectionError, deferred, messageOf, TimeoutError } from "../../tcpip/mod.ts";
 import { forSeeds } from "../support/random.ts";
@@ -37,31 +38,40 @@ Deno.test("the examples of RFC 6455, and fragments around a ping", async () => {
   assertEquals((await rig.raw.read(-1)).toHex(), "8a0107880203e8");
 });
 
-Deno.test("a bad frame ends the connection, and a large one does so before it has come", async () => {
+Deno.test("a bad frame ends the connection with its status, and a large one before it has come", async () => {
   for (
-    const [hex, reason] of [
-      ["81ff 7fffffffffffffff", /over 10 bytes/],
-      ["0186 00000000 616161616161  8085", /over 10 bytes/],
-      ["0180 00000000" + "0080 00000000".repeat(1024), /over 1024 fragments/],
-      ["8101 61", /malformed/],
-      ["c180 00000000", /malformed/],
-      ["8080 00000000", /malformed/],
-      ["89fe", /malformed/],
-      ["8280 00000000", /binary/],
-      ["8181 00000000 ff", /not UTF-8/],
+    const [hex, reason, status] of [
+      ["81ff 7fffffffffffffff", /over 10 bytes/, 1009],
+      ["0186 00000000 616161616161  8085", /over 10 bytes/, 1009],
+      ["0180 00000000" + "0080 00000000".repeat(1024), /over 1024 fragments/, 1009],
+      ["8101 61", /malformed: it has no mask \(0x8101\)/, 1002],
+      ["c180 00000000", /malformed: a reserved bit/, 1002],
+      ["8380 00000000", /malformed: the opcode/, 1002],
+      ["8b80 00000000", /malformed: the opcode/, 1002],
+      ["8080 00000000", /malformed: it continues nothing/, 1002],
+      ["0180 00000000  8180 00000000", /malformed: the last message is unfinished/, 1002],
+      ["89fe", /malformed: a control frame has over 125/, 1002],
+      ["0980 00000000", /malformed: a control frame is split/, 1002],
+      ["8881 00000000 03", /malformed: the close code/, 1002],
+      ["8882 00000000 03ed", /malformed: the close code/, 1002],
+      ["8883 00000000 03e8ff", /not UTF-8/, 1007],
+      ["8882 00000000 0fa0", /it closed/, 4000],
+      ["8280 00000000", /binary/, 1003],
+      ["8182 00000000 61ff", /not UTF-8: "a\ufffd"/, 1007],
     ] as const
   ) {
     await using rig = await peerRig();
     await rig.send(hex);
     assertMatch(await rig.ended, reason);
     assertEquals(rig.texts, []);
+    assertEquals((await rig.raw.read(-1)).toHex(), `8802${status.toString(16).padStart(4, "0")}`);
   }
 });
 
 Deno.test("a silent peer is pinged, and then given up", async () => {
   await using rig = await peerRig({ silence: 0.03 });
   assertEquals(await rig.ended, "it has not answered for 0.03 s");
-  assertEquals((await rig.raw.read(-1)).toHex(), `${"8900".repeat(6)}880203e8`);
+  assertEquals((await rig.raw.read(-1)).toHex(), `${"8900".repeat(6)}880203f0`);
 });
 
 Deno.test("fuzz: random bytes end a WebSocket with a reason of ours", () =>
@@ -77,10 +87,22 @@ Deno.test("a request that is junk, endless or never made harms nobody", async ()
   await using rig = await gatewayRig();
   const { port, url } = rig.gateway;
   await using _mute = await connect(port);
-  for (const junk of ["GET / HTTP/1.1\r\nno colon\r\n", "x".repeat(20000)]) {
+  for (
+    const [junk, answer] of [
+      ["GET / HTTP/1.1\r\nno colon\r\n", /^HTTP.1.1 400 .*"no colon" is no header/s],
+      ["GET / HTTP/1.1\r\nHost : localhost\r\n", /^HTTP.1.1 400 /],
+      ["hello\r\n", /^HTTP.1.1 400 .*"hello" is not an HTTP request/s],
+      ["GET / HTTP/1.1\r\n", /^HTTP.1.1 400 .*Host/s],
+      ["GET / HTTP/1.1\r\nHost: localhost\r\nHost: localhost\r\n", /^HTTP.1.1 400 .*Host/s],
+      ["GET x HTTP/1.1\r\nHost: localhost\r\n", /^HTTP.1.1 400 .*not a path/s],
+      ["GET / HTTP/2.0\r\n", /^HTTP.1.1 505 /],
+      ["BREW / HTTP/1.1\r\n", /^HTTP.1.1 501 /],
+      ["x".repeat(20000), /^HTTP.1.1 431 /],
+    ] as const
+  ) {
     await using client = await connect(port);
     await client.writeStr(junk);
-    await assertRejects(() => client.readStr(), ConnectionError);
+    assertMatch(new TextDecoder().decode(await client.read(-1)), answer);
   }
   await using odd = await request(port, "/", { Cookie: "other=🔭" });
   assertEquals(odd.status, 404);
@@ -111,7 +133,11 @@ Deno.test("the client works with Deno's WebSocket server, at every frame length"
 Deno.test("a server that is no gateway, or never answers, is named", async () => {
   await using server = await listen();
   const url = `http://${host}:${server.port}`;
-  const refused = assertRejects(() => remoteAt(url), ConnectionError, "not a gateway (200)");
+  const refused = assertRejects(
+    () => remoteAt(url),
+    ConnectionError,
+    'not a gateway (200): it said "HTTP/1.1 200 OK"',
+  );
   await server.connectedTask;
   await server.readUntil("\r\n\r\n");
   await server.writeStr("HTTP/1.1 200 OK\r\n");

@@ -10,6 +10,10 @@ export interface ProcessOptions {
   cwd?: string;
   /** Written to standard input, which is then closed. Without it the input stays open. */
   input?: string;
+  /** A line of `sh` that runs the command as `"$@"`, such as `exec "$@" 2>/dev/full`. */
+  shell?: string;
+  /** Leaves these streams unread until `resume` is called. */
+  stall?: ("stdout" | "stderr")[];
 }
 
 /** A child process whose output is kept. Disposing of it kills it. */
@@ -21,8 +25,11 @@ export class Process implements AsyncDisposable {
   done: Promise<number>;
   #waiting = new Set<() => void>();
   #ended = false;
+  #resumed = Promise.withResolvers<void>();
 
-  constructor(command: string, args: string[], { env, cwd, input }: ProcessOptions = {}) {
+  constructor(command: string, args: string[], options: ProcessOptions = {}) {
+    const { env, cwd, input, shell, stall = [] } = options;
+    if (shell) [command, args] = ["sh", ["-c", shell, "sh", command, ...args]];
     const inherited = Object.entries(Deno.env.toObject()).filter(([name]) => !FOREIGN.test(name));
     this.child = new Deno.Command(command, {
       args,
@@ -38,8 +45,10 @@ export class Process implements AsyncDisposable {
       .then(() => writer.close()).catch(() => {});
     this.done = Promise.all([
       this.child.status,
-      this.#collect(this.child.stdout, this.stdout),
-      this.#collect(this.child.stderr, this.stderr),
+      ...(["stdout", "stderr"] as const).map(async (name) => {
+        if (stall.includes(name)) await this.#resumed.promise;
+        await this.#collect(this.child[name], this[name]);
+      }),
     ]).then(async ([status]) => {
       this.#ended = true;
       for (const check of this.#waiting) check();
@@ -63,6 +72,11 @@ export class Process implements AsyncDisposable {
     });
   }
 
+  /** Starts to read the streams that were stalled. */
+  resume() {
+    this.#resumed.resolve();
+  }
+
   /** The exit status and the output. */
   async result() {
     return { code: await this.done, out: this.stdout.join("\n"), err: this.stderr.join("\n") };
@@ -74,6 +88,7 @@ export class Process implements AsyncDisposable {
     } catch {
       // It has ended already.
     }
+    this.resume();
     await this.done;
   }
 
@@ -86,11 +101,16 @@ export class Process implements AsyncDisposable {
   }
 }
 
+/** Starts a script, whose path is from the root, with these flags of `deno run`. */
+export function script(path: string, flags: string[], args: string[], options?: ProcessOptions) {
+  const run = ["run", "--quiet", "--config", `${ROOT}deno.json`, ...flags];
+  return new Process(Deno.execPath(), [...run, ROOT + path, ...args], options);
+}
+
 /** Starts `hexrot ARGS` with the permissions that its task has. */
 export function hexrot(args: string[], options?: ProcessOptions) {
   const set = args[0] === "mock" && !args.includes("--kafka") ? "mock" : "hexrot";
-  const run = ["run", "--quiet", "--config", `${ROOT}deno.json`, `-P=${set}`];
-  return new Process(Deno.execPath(), [...run, `${ROOT}mthexapod/cli/main.ts`, ...args], options);
+  return script("mthexapod/cli/main.ts", [`-P=${set}`], args, options);
 }
 
 export const FREE_PORTS = ["--camera-port", "0", "--m2-port", "0", "--port", "0"];
