@@ -3,11 +3,12 @@ import type { Bus } from "../bus/bus.ts";
 import { DEFAULT_GATEWAY_PORT, Gateway, type GatewayOptions } from "../bus/gateway.ts";
 import { GatewayBus } from "../bus/gateway_bus.ts";
 import { type ArgumentParser, type Arguments, UsageError } from "./argument_parser.ts";
+import { becomeServer } from "./standard_streams.ts";
 
 /** Where the command line looks for a gateway when nothing names a bus. */
 export const DEFAULT_GATEWAY_URL = "http://127.0.0.1:8560";
 
-/** Makes what an invalid argument stops from being made, or throws a `UsageError`. */
+/** Calls `make`, and turns a `RangeError` or `TypeError` from a bad argument into a `UsageError`. */
 export function fromArguments<T>(make: () => T): T {
   try {
     return make();
@@ -15,6 +16,10 @@ export function fromArguments<T>(make: () => T): T {
     if (!(cause instanceof RangeError || cause instanceof TypeError)) throw cause;
     throw new UsageError(messageOf(cause), { cause });
   }
+}
+
+function tokenFromEnv(): string | undefined {
+  return readEnv("HEXROT_TOKEN", "no token is taken from it") || undefined;
 }
 
 /** Declares `--url`, for {@link namedBus}. */
@@ -32,14 +37,14 @@ export function addUrlArgument(parser: ArgumentParser): void {
 export async function namedBus(args: Pick<Arguments, "string">): Promise<Bus | undefined> {
   const url = args.string("url");
   if (url !== undefined) return gatewayBus(url);
-  if (!readEnv("LSST_KAFKA_BROKER_ADDR")) return undefined;
+  if (!readEnv("LSST_KAFKA_BROKER_ADDR", "Kafka is not used")) return undefined;
   const { KafkaBus } = await import("../kafka/mod.ts");
   return new KafkaBus();
 }
 
 /** The bus behind a gateway, with the token from `HEXROT_TOKEN` unless the address has one. */
 export function gatewayBus(url: string = DEFAULT_GATEWAY_URL): Bus {
-  return fromArguments(() => new GatewayBus({ url, token: readEnv("HEXROT_TOKEN") }));
+  return fromArguments(() => new GatewayBus({ url, token: tokenFromEnv() }));
 }
 
 /** Options of {@link chooseBus}. */
@@ -83,23 +88,36 @@ export function addGatewayArguments(parser: ArgumentParser): void {
       value: "SECRET",
       help: "What clients must know, needed beyond loopback (default: $HEXROT_TOKEN)",
     })
+    .option("public-origin", {
+      value: "URL",
+      help: "Where a reverse proxy shows the gateway, such as https://example.org/hexapods/",
+    })
     .option("read-only", { help: "Have the gateway refuse every command" });
 }
 
-/** Starts a gateway as the command line asks. */
+/** Starts a gateway as the command line asks. The program then never waits for its output. */
 export async function serveGateway(args: Arguments, options: GatewayOptions): Promise<Gateway> {
+  becomeServer();
+  const token = args.string("token") ?? tokenFromEnv();
+  const readOnly = options.readOnly || args.has("read-only");
   const gateway = fromArguments(() =>
     new Gateway({
       ...options,
       port: args.number("port"),
       host: args.string("host"),
-      token: args.string("token") ?? (readEnv("HEXROT_TOKEN") || undefined),
-      readOnly: options.readOnly || args.has("read-only"),
+      token,
+      publicOrigins: [...args.list("public-origin"), ...options.publicOrigins ?? []],
+      readOnly,
     })
   );
   await gateway.startTask.catch(async (error) => {
     await gateway.close();
     throw error;
   });
+  if (gateway.publicUrl && !token && !readOnly) {
+    options.log?.warning(
+      `There is no --token, so whoever reaches ${gateway.publicUrl} can command`,
+    );
+  }
   return gateway;
 }

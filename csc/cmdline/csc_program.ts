@@ -13,7 +13,8 @@ import {
   namedBus,
   serveGateway,
 } from "./bus_arguments.ts";
-import { printLine } from "./program.ts";
+import { printLine, type ProgramOptions } from "./program.ts";
+import { becomeServer } from "./standard_streams.ts";
 
 /**
  * Where a CSC's index comes from: `true` for any from the command line, an enum for one of its
@@ -22,7 +23,7 @@ import { printLine } from "./program.ts";
 export type IndexArgument = true | Readonly<Record<string, string | number>> | number | undefined;
 
 /** Options of `BaseCsc.makeFromCmdLine` and `BaseCsc.amain`. */
-export interface CmdLineOptions extends Pick<GatewayOptions, "files" | "service"> {
+export interface CmdLineOptions extends Pick<GatewayOptions, "files" | "service">, ProgramOptions {
   /** The words to parse. Default: `Deno.args`. */
   args?: readonly string[];
   /** The command's name in `--help`. Default: that of the class. */
@@ -41,7 +42,7 @@ export interface RunnableCsc extends AsyncDisposable {
   readonly doneTask: Promise<void>;
   /** Whether it will look for a duplicate when it starts. */
   checkIfDuplicate: boolean;
-  /** Called on SIGINT and SIGTERM. */
+  /** Called on a signal or an uncaught error that would end the process. */
   signalHandler(): void;
 }
 
@@ -125,7 +126,7 @@ export function cscFromArguments<Csc extends RunnableCsc, Options>(
     if (options.index === 0) throw new RangeError("Cannot use index 0: it would obey every index");
     return new cls(options as Options);
   });
-  // Set here, since a subclass's constructor need not pass the option on.
+  // The option is set again here, since a subclass's constructor need not pass it on.
   csc.checkIfDuplicate = given.checkIfDuplicate ?? false;
   csc.log.level = args.number("loglevel") ?? csc.log.level;
   return csc;
@@ -144,10 +145,11 @@ export async function runCsc<Csc extends RunnableCsc, Options>(
   addGatewayArguments(parser);
   parser.option("json", { help: "Print one line of JSON when ready" });
   const args = parser.parse(words);
+  becomeServer();
   const shared = await namedBus(args);
   await using bus = shared ?? new MemoryBus();
   const log = new Logger({ handler: logToStderr });
-  for (const name of shared ? ["port", "host", "token", "read-only"] : []) {
+  for (const name of shared ? ["port", "host", "token", "public-origin", "read-only"] : []) {
     if (args.has(name)) log.warning(`--${name} has no effect: this CSC serves no gateway`);
   }
   const components: Component[] = [];
@@ -155,7 +157,7 @@ export async function runCsc<Csc extends RunnableCsc, Options>(
     ? undefined
     : await serveGateway(args, { bus, log, files, service, components });
   signal.throwIfAborted();
-  // Nobody else can be on a bus that we have only just made.
+  // A bus that this process has just made cannot have a duplicate on it yet.
   const options = { checkIfDuplicate: !!shared, domain: new Domain({ bus, log }), ...given };
   await using csc = cscFromArguments(cls, index, args, options);
   components.push(csc.salInfo.component.definition);

@@ -2,8 +2,10 @@
 import {
   type ArgumentParser,
   type Arguments,
+  ConfigFiles,
   ConfigurableCsc,
   type ConfigurableOptions,
+  printLine,
   Test,
 } from "../../csc/mod.ts";
 
@@ -41,10 +43,19 @@ export class LampProgram extends ConfigurableCsc<typeof Test, typeof SCHEMA> {
     this.tel.scalars.publish({ string0: "x".repeat(1 << 19) });
   }
 
+  /** Logs as many lines of 1 kB as the duration says. */
+  doWait({ duration }: { duration: number }) {
+    for (let i = 0; i < duration; i++) this.log.info("x".repeat(1000));
+  }
+
   override async closeTasks() {
     await super.closeTasks();
-    if (import.meta.main) console.log(`Closed in state ${this.summaryState}`);
+    if (import.meta.main) printLine(`Closed in state ${this.summaryState}`);
   }
 }
 
-if (import.meta.main) await LampProgram.amain(true);
+if (import.meta.main) {
+  Deno.addSignalListener("SIGUSR2", () => printLine("Got SIGUSR2"));
+  const configDir = new ConfigFiles("test:", { "_init.yaml": "watts: 1" });
+  await LampProgram.amain(true, { configDir, site: "" }, { ownSignals: ["SIGUSR2"] });
+}
