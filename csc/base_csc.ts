@@ -1,4 +1,4 @@
-import { ExpectedError, isAbort, Lock, waitFor, wallClock } from "../tcpip/mod.ts";
+import { ExpectedError, isAbort, Lock, wallClock } from "../tcpip/mod.ts";
 import type { ArgumentParser, Arguments } from "./cmdline/argument_parser.ts";
 import {
   type CmdLineOptions,
@@ -13,15 +13,15 @@ import { runProgram } from "./cmdline/program.ts";
 import type { CscComponent, GENERIC_CSC } from "./components/generics.ts";
 import type { Controller, ControllerOptions } from "./controller.ts";
 import { type BareCommand, CscHooks, type StartCommand } from "./csc_hooks.ts";
+import { DuplicateGuard, type Rival } from "./duplicate_guard.ts";
 import { formatState, State } from "./enums.ts";
 import { conformMessage } from "./message.ts";
-import { Remote } from "./remote.ts";
 import { capitalize } from "./topics/topic_set.ts";
 import { commandsBetween, type StateCommand, TRANSITIONS } from "./transitions.ts";
 
 /** Options of any CSC, as the user of a subclass gives them. */
 export interface CscOptions extends Pick<ControllerOptions<CscComponent>, "index" | "domain"> {
-  /** Fails the start if a CSC of this name and index is running. Default: false. */
+  /** Fails the start if a CSC of this name and index is running or starts first. Default: false. */
   checkIfDuplicate?: boolean;
   /** The state to go to at the start. Default: the class's `defaultInitialState`. */
   initialState?: State;
@@ -40,7 +40,10 @@ export interface BaseCscOptions<C extends CscComponent>
 function checkSimulationMode({ name, validSimulationModes }: typeof BaseCsc, mode: number): void {
   if (validSimulationModes.includes(mode)) return;
   const modes = validSimulationModes.join(", ");
-  throw new ExpectedError(`Cannot use simulation mode ${mode}: ${name} has ${modes}`);
+  throw new ExpectedError(
+    `Cannot use simulation mode ${mode}: ${name} has ${modes}. ` +
+      "To allow it, list it in the class's static validSimulationModes",
+  );
 }
 
 /** A commandable SAL component: a `Controller` with summary states and a heartbeat. */
@@ -66,6 +69,9 @@ export class BaseCsc<C extends CscComponent = CscComponent> extends CscHooks<C> 
   #state: State;
   #simulationMode: number;
   #faults = 0;
+  #guard: DuplicateGuard | undefined;
+  /** Whether a duplicate may have overwritten our state on the bus. */
+  #stateInDoubt = false;
   #handlingFault: Promise<void> | undefined;
   #stopHeartbeat: (() => void) | undefined;
 
@@ -109,7 +115,7 @@ export class BaseCsc<C extends CscComponent = CscComponent> extends CscHooks<C> 
   }
 
   /**
-   * Runs the CSC as a program, until `exitControl`, SIGINT or SIGTERM, and sets `Deno.exitCode`.
+   * Runs the CSC as a program, until `exitControl` or a signal, and sets `Deno.exitCode`.
    * It joins the gateway at `--url`, or else Kafka if that is configured, or else serves a gateway.
    */
   static amain<Csc extends RunnableCsc, Options>(
@@ -118,7 +124,7 @@ export class BaseCsc<C extends CscComponent = CscComponent> extends CscHooks<C> 
     options: Partial<Options> = {},
     cmdLine: CmdLineOptions = {},
   ): Promise<void> {
-    return runProgram((signal) => runCsc(this, index, options, cmdLine, signal));
+    return runProgram((signal) => runCsc(this, index, options, cmdLine, signal), cmdLine);
   }
 
   /** The summary state. */
@@ -183,25 +189,10 @@ export class BaseCsc<C extends CscComponent = CscComponent> extends CscHooks<C> 
 
   /** Listens for three heartbeats' time, and returns the process id of a duplicate, or 0. */
   async checkForDuplicateHeartbeat(numMessages: number = 3): Promise<number> {
-    const { component: { definition }, index } = this.salInfo;
-    await using other = new Remote({
-      domain: this.domain,
-      component: definition as typeof GENERIC_CSC,
-      index,
-      readonly: true,
-      include: ["heartbeat"],
-      evtMaxHistory: 0,
-    });
-    await other.startTask;
-    return await waitFor<number>("a heartbeat", { signal: this.signal }, (resolve) => {
-      other.evt.heartbeat.callback = (beat) => {
-        // Once our own heartbeat runs, only another process can be told from it.
-        if (!this.#stopHeartbeat || beat.private_origin !== this.domain.origin) {
-          resolve(beat.private_origin);
-        }
-      };
-      return this.clock.after(numMessages * this.heartbeatInterval, () => resolve(0));
-    });
+    // The start's own guard must miss nothing between its listening and its claim.
+    await using temporary = this.#guard && !this.startCalled ? undefined : this.#newGuard();
+    const seconds = numMessages * this.heartbeatInterval;
+    return (await (temporary ?? this.#guard!).listen(seconds, this.signal))?.origin ?? 0;
   }
 
   /** Calls `implementSimulationMode`, and reports the mode. The start does this. */
@@ -212,7 +203,7 @@ export class BaseCsc<C extends CscComponent = CscComponent> extends CscHooks<C> 
     await this.#events.simulationMode.setWrite({ mode });
   }
 
-  /** What `amain` does on SIGINT and SIGTERM: it closes the CSC, with no change of state. */
+  /** What `amain` does on a signal or an uncaught error: it closes the CSC, in whatever state. */
   signalHandler(): void {
     this.close();
   }
@@ -232,7 +223,7 @@ export class BaseCsc<C extends CscComponent = CscComponent> extends CscHooks<C> 
     this.#report();
     const { state, commands, override: configurationOverride } = this.#initial;
     try {
-      // Planned from the default state, so that a fault during the start is never cleared.
+      // The commands were chosen for the default state, so none clears a fault during the start.
       for (const name of commands) {
         await this.runStateCommand(name, name === "start" ? { configurationOverride } : {});
       }
@@ -269,7 +260,7 @@ export class BaseCsc<C extends CscComponent = CscComponent> extends CscHooks<C> 
   /** STANDBY to OFFLINE; then the CSC closes. */
   async doExitControl(data: BareCommand): Promise<void> {
     await this.#transition("exitControl", data);
-    // On a later turn of the event loop, when this command has been acknowledged.
+    // The close waits for a later turn of the event loop, so that this command is acknowledged.
     const cancel = wallClock(this.clock).after(0, () => this.close());
     this.signal.addEventListener("abort", cancel);
   }
@@ -282,10 +273,35 @@ export class BaseCsc<C extends CscComponent = CscComponent> extends CscHooks<C> 
 
   /** Looks for a duplicate, before this CSC could answer its commands or overwrite its events. */
   protected override async beforeJoining(): Promise<void> {
-    const origin = this.checkIfDuplicate && await this.checkForDuplicateHeartbeat();
-    if (origin) {
-      throw new ExpectedError(`${this.salInfo.nameIndex} is running already, as process ${origin}`);
+    if (!this.checkIfDuplicate) return;
+    const guard = this.#guard = this.#newGuard();
+    const origin = await this.checkForDuplicateHeartbeat() ||
+      (await guard.claim(this.heartbeatInterval, this.signal))?.origin;
+    if (origin !== undefined) throw this.#runningAlready(origin);
+    const reported = new WeakSet<Rival>();
+    guard.watch((rival) => {
+      this.#stateInDoubt = true;
+      if (!reported.has(rival)) this.#meet(rival);
+      reported.add(rival);
+    });
+  }
+
+  #newGuard(): DuplicateGuard {
+    return new DuplicateGuard(this.#events.heartbeat);
+  }
+
+  #runningAlready(origin: number): Error {
+    return new ExpectedError(`${this.salInfo.nameIndex} is running already, as process ${origin}`);
+  }
+
+  /** Deals with a duplicate that the start could not hear, because it was paused or cut off. */
+  #meet({ origin, senior }: Rival): void {
+    // A CSC that has been commanded to another state may be in use, so a person must choose.
+    if (senior && (!this.#events.summaryState.hasData || this.#state === this.#initial.state)) {
+      return void this.close({ exception: this.#runningAlready(origin) });
     }
+    const both = `Process ${origin} runs ${this.salInfo.nameIndex} too, and both take its commands`;
+    this.log.error(`${both}. Unless the newer ends by itself, end one of them`);
   }
 
   get #events(): Controller<typeof GENERIC_CSC>["evt"] {
@@ -295,6 +311,9 @@ export class BaseCsc<C extends CscComponent = CscComponent> extends CscHooks<C> 
   #beat(): void {
     if (this.signal.aborted) return;
     this.#events.heartbeat.publish({}, { forceOutput: true });
+    const { summaryState } = this.#events;
+    if (this.#stateInDoubt && summaryState.hasData) summaryState.publish({}, { forceOutput: true });
+    this.#stateInDoubt = false;
     this.#stopHeartbeat = this.clock.after(this.heartbeatInterval, () => this.#beat());
   }
 
@@ -304,7 +323,7 @@ export class BaseCsc<C extends CscComponent = CscComponent> extends CscHooks<C> 
     if (this.#state !== State.FAULT) {
       errorCode.publish({ errorCode: 0, errorReport: "", traceback: "" });
     } else if (errorCode.hasData) {
-      // This sends only the code of a fault that came before the bus was there.
+      // A fault from before the bus was there is still unsent. Any other is not sent again.
       errorCode.publish({});
     }
   }

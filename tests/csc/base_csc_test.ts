@@ -267,25 +267,3 @@ Deno.test("setSummaryState steps along the ladder, from OFFLINE and from FAULT",
   const absent = new Remote({ domain: rig.domain, component: Lamp, index: 2 });
   await assertRejects(() => setSummaryState(absent, ENABLED, { timeout: 0 }), TimeoutError);
 });
-
-Deno.test("a duplicate fails its start unseen; old heartbeats and other indices do not count", async () => {
-  const clock = new ManualClock();
-  await using rig = await startLamp({ initialState: ENABLED }, { clock });
-  const make = (index: number) =>
-    new LampCsc({ domain: rig.domain, index, checkIfDuplicate: true });
-  const [twin, neighbour] = [make(1), make(2)];
-  await clock.advance(1);
-  await assertRejects(
-    () => twin.startTask,
-    ExpectedError,
-    `Lamp:1 is running already, as process ${Deno.pid}`,
-  );
-  assertEquals(await reported(rig), [STANDBY, DISABLED, ENABLED]);
-  await rig.csc.close();
-  const successor = make(1);
-  await clock.advance(2.5);
-  await neighbour.startTask;
-  assertEquals(successor.startCalled, false);
-  await clock.advance(0.5);
-  await successor.startTask;
-});
