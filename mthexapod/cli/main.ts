@@ -35,13 +35,16 @@ const SUBCOMMANDS = new Map<string, Subcommand>(Object.entries({
   console: program("Serve the console for running CSCs", async () => {
     return (await import("./console.ts")).runConsole;
   }),
-  command: program("Command a hexapod or the simulator", async () => {
+  command: program("Command a hexapod, the simulator or any component", async () => {
     return (await import("./command.ts")).runCommand;
   }),
   config: program("Check configuration files", async () => (await import("./config.ts")).runConfig),
-  interface: program("Write a component's definition from the schema registry", async () => {
-    return (await import("./interface.ts")).runInterface;
-  }),
+  interface: program(
+    "Write a component's definition, from XML or the schema registry",
+    async () => {
+      return (await import("./interface.ts")).runInterface;
+    },
+  ),
 }));
 
 function explain(word: string | undefined): never {
