@@ -83,5 +83,5 @@ Deno.test("a signal listener cancels Deno's exit, so a running CSC installs none
 Deno.test("nothing calls back from native code, which would block that thread on our event loop", () => {
   const native = [...sources("csc")].map((file) => Deno.readTextFileSync(ROOT + file))
     .filter((code) => /Deno\.(dlopen|Unsafe)/.test(code));
-  assertEquals(new Set(native.map((code) => code.includes("UnsafeCallback"))), new Set([false]));
+  assertEquals(native.map((code) => code.includes("UnsafeCallback")), [false]);
 });
