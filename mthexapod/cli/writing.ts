@@ -5,7 +5,9 @@ import { ExpectedError, messageOf } from "../../tcpip/mod.ts";
  * `hexrot` has one set of permissions for all of its subcommands.
  */
 export function limitWriting([subcommand, ...words]: readonly string[]): void {
-  if (subcommand !== "record" && !words.some((word) => /^--(record|html)(=|$)/.test(word))) {
+  const asked = ["mock", "report", "rehearse"].includes(subcommand) &&
+    words.some((word) => /^--(record|html)(=|$)/.test(word));
+  if (subcommand !== "record" && !asked) {
     Deno.permissions.revokeSync({ name: "write" });
   } else if (Deno.build.os !== "windows") {
     // A limit on the size of files must make a write fail, and not end the process.
