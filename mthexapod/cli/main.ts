@@ -13,6 +13,7 @@
 import { didYouMean } from "../../tcpip/mod.ts";
 import { HelpRequest, runProgram, UsageError } from "../../csc/mod.ts";
 import { VERSION } from "../version.ts";
+import { limitWriting } from "./writing.ts";
 
 type Run = (args: readonly string[], signal: AbortSignal) => Promise<number | void>;
 
@@ -37,6 +38,13 @@ const SUBCOMMANDS = new Map<string, Subcommand>(Object.entries({
   }),
   command: program("Command a hexapod, the simulator or any component", async () => {
     return (await import("./command.ts")).runCommand;
+  }),
+  record: program("Record components in an SQLite file", async () => {
+    return (await import("./record.ts")).runRecord;
+  }),
+  report: program("Sum up a recording", async () => (await import("./report.ts")).runReport),
+  rehearse: program("Play a night of visits to the simulator", async () => {
+    return (await import("./rehearse.ts")).runRehearse;
   }),
   config: program("Check configuration files", async () => (await import("./config.ts")).runConfig),
   interface: program(
@@ -70,6 +78,7 @@ export async function main([name, ...args]: readonly string[] = Deno.args): Prom
 }
 
 if (import.meta.main) {
+  limitWriting(Deno.args);
   await main();
   // A read of standard input cannot be cancelled, and would keep the process alive.
   Deno.exit();

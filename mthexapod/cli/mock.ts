@@ -43,6 +43,7 @@ function parser(): ArgumentParser {
     .option("strict", { help: "Give the controllers the habits of the real ones" })
     .option("controllers-only", { help: "Leave the CSCs out" })
     .option("kafka", { help: "Use the Kafka broker that the LSST_ variables name" })
+    .option("record", { value: "FILE", help: "Record the simulation, for report and replay" })
     .option("json", { help: "Print one line of JSON when ready" });
 }
 
@@ -76,6 +77,9 @@ export async function runMock(words: readonly string[], signal: AbortSignal): Pr
   const filters = args.has("configdir") ? [] : await exampleFilters();
   const site = consoleSite({ simulator: true, filters, speed });
   await using gateway = await serveGateway(args, { bus, clock, log, components, ...site });
+  await using _recording = args.has("record")
+    ? await (await import("./record.ts")).recordMock(args.string("record")!, { bus, clock, log })
+    : undefined;
   await using simulation = new Simulation({
     ...{ bus, clock, log, cameraPort, m2Port },
     configDir: args.string("configdir"),

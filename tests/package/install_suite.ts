@@ -56,7 +56,7 @@ Deno.test("a fresh clone installs a command that outlives it", async () => {
   const flags = (await Deno.readTextFile(hexrot)).match(/--allow-\w+| -A /g);
   assertEquals(
     flags!.sort(),
-    ["env", "ffi", "net", "read", "run", "sys"].map((name) => `--allow-${name}`),
+    ["env", "ffi", "net", "read", "run", "sys", "write"].map((name) => `--allow-${name}`),
   );
   await assertWorks(hexrot, [], dir.path);
 });
