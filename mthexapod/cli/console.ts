@@ -7,13 +7,12 @@ import {
   Domain,
   MTHexapod,
   namedBus,
-  printLine,
   Remote,
   serveGateway,
   UsageError,
 } from "../../csc/mod.ts";
 import { consoleSite } from "../console/files.ts";
-import { consoleLink } from "../console/link.ts";
+import { printLink } from "../console/link.ts";
 import { Simulator } from "../simulator/component.ts";
 
 function parser(): ArgumentParser {
@@ -52,7 +51,6 @@ export async function runConsole(words: readonly string[], signal: AbortSignal):
   const site = consoleSite({ simulator });
   await using gateway = await serveGateway(args, { bus, log, components, ...site });
   await checkBus(bus, log, signal);
-  const { url } = gateway;
-  printLine(args.has("json") ? JSON.stringify({ url }) : `Console  ${consoleLink(gateway, args)}`);
+  printLink(gateway, args);
   await orAbort(new Promise(() => {}), signal);
 }

@@ -18,6 +18,7 @@ import { FAULT_KINDS } from "../simulator/faults.ts";
 import { STATUS_BITS } from "../status_bits.ts";
 import { VERSION } from "../version.ts";
 import { QUANTITIES, type Quantity, SPANS } from "./quantities.ts";
+import type { ReplayFacts } from "./replay_component.ts";
 import { INTERVALS } from "./trace.ts";
 
 /** The index of each hexapod, by the name that the page gives it. */
@@ -33,6 +34,8 @@ export interface ConsoleOptions {
   filters?: readonly string[];
   /** How fast the CSCs' clock runs. A slow one spaces their messages out. Default: 1. */
   speed?: number;
+  /** The recording, if this console shows one. */
+  replay?: ReplayFacts;
 }
 
 /** One hexapod, as the page needs it. */
@@ -69,6 +72,7 @@ export interface Facts {
   readonly intervals: number;
   /** What the time allowed between messages is multiplied by. */
   readonly patience: number;
+  readonly replay?: ReplayFacts;
   readonly simulator?: {
     readonly component: Component;
     readonly faultKinds: readonly string[];
@@ -77,7 +81,7 @@ export interface Facts {
 }
 
 /** The facts of one console. */
-export function factsOf({ simulator, filters = [], speed = 1 }: ConsoleOptions): Facts {
+export function factsOf({ simulator, filters = [], speed = 1, replay }: ConsoleOptions): Facts {
   const states = Object.values(State).filter((state) => typeof state === "number");
   return {
     version: VERSION,
@@ -95,6 +99,7 @@ export function factsOf({ simulator, filters = [], speed = 1 }: ConsoleOptions):
     spans: SPANS,
     intervals: INTERVALS,
     patience: 1 / Math.min(speed, 1),
+    replay,
     ...simulator && { simulator: { component: Simulator, faultKinds: FAULT_KINDS, filters } },
   };
 }

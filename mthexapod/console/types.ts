@@ -1,6 +1,7 @@
 // Types that the page's JSDoc shares with the server. Nothing here reaches the browser.
 import type { ACKCMD, Component, Message, MTHexapod } from "../../csc/mod.ts";
 import type { Simulator } from "../simulator/component.ts";
+import type { Replay } from "./replay_component.ts";
 
 export type { Component, StateCommand } from "../../csc/mod.ts";
 export type { Geometry, Point, PositionLimits } from "../maths/geometry.ts";
@@ -11,7 +12,9 @@ export type { HistoryUpdate } from "./history.ts";
 export type { Included } from "./included_offset.ts";
 export type { Entry } from "./journal.ts";
 export type { Quantity, Row } from "./quantities.ts";
+export type { ReplayFacts } from "./replay_component.ts";
 
+export type ReplayComponent = typeof Replay;
 export type HexapodComponent = typeof MTHexapod;
 export type SimulatorComponent = typeof Simulator;
 export type AckCmd = Message<typeof ACKCMD>;

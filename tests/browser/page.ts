@@ -2,6 +2,8 @@ import { Chromium, type Fields } from "./devtools.ts";
 
 /** Seconds after which a wait fails, and says what the page showed. */
 const PATIENCE = 60;
+/** The width of a slider's thumb, in pixels. */
+const THUMB = 16;
 const KEY_CODES = { Tab: 9, Enter: 13, Escape: 27, " ": 32 };
 
 const find = (selector: string) => `document.querySelector(${JSON.stringify(selector)})`;
@@ -139,6 +141,29 @@ export class Page implements AsyncDisposable {
       return;
     }
     throw new Error(`Cannot click ${selector}: something covers it`);
+  }
+
+  /** Holds the mouse down on a slider while `body` moves it. Places are shares of its length. */
+  async drag(
+    selector: string,
+    from: number,
+    body: (moveTo: (share: number) => Promise<void>) => Promise<void>,
+  ) {
+    const box = await this.get<Fields>(selector, "getBoundingClientRect().toJSON()");
+    let at = from;
+    const mouse = (type: string) => {
+      const x = box.x + THUMB / 2 + at * (box.width - THUMB);
+      const event = { type, x, y: box.y + box.height / 2, button: "left", clickCount: 1 };
+      return this.send("Input.dispatchMouseEvent", event);
+    };
+    await mouse("mousePressed");
+    await body(async (share) => {
+      for (let steps = 10; steps > 0; steps--) {
+        at += (share - at) / steps;
+        await mouse("mouseMoved");
+      }
+    });
+    await mouse("mouseReleased");
   }
 
   async press(key: keyof typeof KEY_CODES, { autoRepeat = false } = {}) {

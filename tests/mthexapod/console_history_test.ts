@@ -189,7 +189,7 @@ Deno.test("a plot breaks its line at a gap, and its CSV names every column", () 
     trace.add("application", { position: at(z) }, time);
   }
   const rows = rowsOf(trace);
-  const plot = { quantity: QUANTITIES[0], rows, start: 0, end: 10, gap: 2, large: true };
+  const plot = { quantity: QUANTITIES[0], rows, start: 0, end: 10, interval: 1, large: true };
   const text = JSON.stringify(plotTags(plot));
   assert(text.includes('"d":"M0 500L200 300V0M1800 250L2000 250"'), text);
   const [names, , second] = csvOf(QUANTITIES, rows).split("\r\n").map((line) => line.split(","));

@@ -91,6 +91,7 @@ function doubtOf(hexapod) {
   const age = hexapod.age("anything");
   if (!isLive && age === Infinity) {
     if (!socket.isOpen) return { text: "No data: there is no connection to the gateway" };
+    if (facts.replay) return { text: "Nothing has been recorded of this hexapod yet" };
     return { text: `No heartbeat from ${facts.component.name}:${hexapod.index}. Is it running?` };
   }
   if (!isLive) return { text: "Stale: these are the last known values", age };

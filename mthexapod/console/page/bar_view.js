@@ -25,7 +25,11 @@ function linkOf(hexapods) {
 /** @param {Hexapod[]} hexapods @returns {View} */
 export function barView(hexapods) {
   const link = html("span", { id: "link", role: "status" });
-  const readOnly = html("strong", { id: "read-only", hidden: "" }, "Read-only");
+  const readOnly = html(
+    "strong",
+    { id: "read-only", hidden: "" },
+    facts.replay ? "Replay" : "Read-only",
+  );
   // The hexapod's own panel may be out of view.
   const ack = html("output", { id: "stop-ack" });
   /** @type {{ hexapod: Hexapod, reading: Reading }[]} */
@@ -51,7 +55,13 @@ export function barView(hexapods) {
     return button(`Stop ${hexapod.name}`, () => stop([hexapod]), names);
   });
   const states = hexapods.map(({ index }) => html("strong", { id: `state-${index}` }));
-  const pairs = states.map((state, i) => html("div", { class: "pair" }, state, stops[i]));
+  const pairs = hexapods.map(({ name }, i) => {
+    return html(
+      "div",
+      { class: "pair" },
+      ...facts.replay ? [name, states[i]] : [states[i], stops[i]],
+    );
+  });
   const title = html("h1", { title: `Version ${facts.version}` }, "Hexrot");
   const hint = html("span", { class: "hint" }, "Esc stops both");
   return {

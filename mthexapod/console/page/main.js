@@ -5,10 +5,12 @@ import { facts } from "./facts.js";
 import { Hexapod } from "./hexapod.js";
 import { hexapodView } from "./hexapod_view.js";
 import { history } from "./history.js";
+import { ReplayedHexapod, replayView } from "./replay.js";
 import { simulatorView } from "./simulator_view.js";
 
 /** Milliseconds between drawings. */
 const INTERVAL = 100;
+const NAME = facts.replay ? `Replay of ${facts.replay.name}` : "Hexrot console";
 
 // The token is in a cookie by now, and need not stay on the screen.
 globalThis.history.replaceState(null, "", location.pathname);
@@ -24,8 +26,12 @@ document.addEventListener("click", (event) => {
   event.stopPropagation();
 }, { capture: true });
 
-const hexapods = facts.hexapods.map((about) => new Hexapod(about));
+const replayed = facts.replay && facts.hexapods.map((about) => new ReplayedHexapod(about));
+const hexapods = replayed ?? facts.hexapods.map((about) => new Hexapod(about));
+const replay = facts.replay && replayed && replayView(facts.replay, replayed);
 const bar = barView(hexapods);
+if (replay) bar.element.append(replay.element);
+document.documentElement.classList.toggle("replay", Boolean(replay));
 const panels = hexapods.map(hexapodView);
 if (facts.simulator) panels.unshift(simulatorView(facts.simulator, hexapods));
 document.body.replaceChildren(
@@ -34,9 +40,11 @@ document.body.replaceChildren(
 );
 
 function render() {
+  // This comes first, since it sets the time that the hexapods are shown at.
+  replay?.render();
   // A tab in the background still shows its title.
   const faulty = hexapods.filter(({ state }) => state === facts.enums.State.FAULT);
-  const title = [...faulty.map(({ name }) => `${name} FAULT`), "Hexrot console"].join(" · ");
+  const title = [...faulty.map(({ name }) => `${name} FAULT`), NAME].join(" · ");
   if (document.title !== title) document.title = title;
   if (document.hidden) return;
   for (const view of [bar, ...panels]) view.render();

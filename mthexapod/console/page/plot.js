@@ -6,6 +6,8 @@ import { clockTime } from "./format.js";
 const [WIDTH, HEIGHT] = [2000, 500];
 /** The times between the marks of a time axis to choose from, in seconds. */
 const TIME_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600];
+/** Seconds without telemetry that break a line, so that no gap looks like data. */
+const GAP = 2;
 const DAY = 86400;
 
 /**
@@ -14,7 +16,7 @@ const DAY = 86400;
  * @property {readonly Row[]} rows
  * @property {number} start In UTC unix seconds, as are the other times.
  * @property {number} end
- * @property {number} gap Seconds between rows that break a line, so that no gap looks like data.
+ * @property {number} interval The seconds that one row stands for.
  * @property {boolean} large Whether it has a grid and a time axis.
  * @property {readonly (readonly number[])[]} [shaded] The start and the end of each shaded time.
  * @property {readonly { time: number, text: string }[]} [marks] Faults.
@@ -50,7 +52,7 @@ function timeTicks(start, end) {
  * @param {Plot} plot @param {number} column
  * @param {(time: number) => number} x @param {(value: number) => number} y
  */
-function pathOf({ rows, gap }, column, x, y) {
+function pathOf({ rows, interval }, column, x, y) {
   let [d, lastTime, lastY] = ["", -Infinity, 0];
   for (const row of rows) {
     const [time, least, most] = [row[0], row[column], row[column + 1]];
@@ -58,7 +60,9 @@ function pathOf({ rows, gap }, column, x, y) {
     const [near, far] = [y(least), y(most)].sort((a, b) => {
       return Math.abs(a - lastY) - Math.abs(b - lastY);
     });
-    d += `${time - lastTime > gap ? "M" : "L"}${x(time)} ${near}${far === near ? "" : `V${far}`}`;
+    d += `${time - lastTime > GAP + interval ? "M" : "L"}${x(time)} ${near}${
+      far === near ? "" : `V${far}`
+    }`;
     [lastTime, lastY] = [time, far];
   }
   return d;

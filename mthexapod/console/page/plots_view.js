@@ -8,8 +8,6 @@ import { csvOf, plotTags } from "./plot.js";
 
 /** What the plots show at first. */
 const FIRST = ["Position", "Error", "Motor current"];
-/** Seconds without telemetry that break a line. */
-const GAP = 2;
 
 /** @param {Hexapod} hexapod @param {string} first @returns {View} */
 function plotView({ past }, first) {
@@ -41,7 +39,7 @@ function plotView({ past }, first) {
     const marks = past.log.filter(({ level, tone }) => level === "State" && tone === "fault");
     const tags = plotTags({
       ...{ quantity: facts.quantities[choice.selectedIndex], rows: past.rows, large, marks },
-      ...{ start: end - shown.span, end, gap: GAP + shown.span / facts.intervals },
+      ...{ start: end - shown.span, end, interval: shown.span / facts.intervals },
     });
     body.replaceChildren(...tags.map((tag) => build(tag)));
   }

@@ -20,12 +20,16 @@ const identity = `console@${location.host}`;
 const origin = 1 + (crypto.getRandomValues(new Uint32Array(1))[0] >>> 2);
 let seqNum = 0;
 
+/** @typedef {{ private_rcvStamp: number }} Stamped */
+
 /** @template {Component} C */
 export class Remote {
   /** @type {Events<C>} */
   evt = {};
   /** @type {Telemetry<C>} */
   tel = {};
+  /** The same by attribute name. @type {Map<string, Stamped>} */
+  newest = new Map();
   /** Called after each message is stored. @type {(topic: string, live: boolean) => void} */
   onMessage = () => {};
   socket;
@@ -43,13 +47,16 @@ export class Remote {
       ...Object.keys(component.telemetry).map((name) => `tel_${name}`),
       ...["ack_ackcmd", ...overheard],
     ];
+    // A replay that is paused has nothing to say of its hexapods.
+    const silence = facts.replay && component === facts.component ? Infinity : 3 * STATE_LIFE;
     this.socket = new Socket(
       { component: component.name, index, identity, reads },
-      3 * STATE_LIFE,
+      silence,
       {
         onOpen: (history) => {
           // The server may be a new one, which knows nothing of the old events.
           this.evt = {};
+          this.newest.clear();
           for (const [topic, data] of history) this.#store(topic, data, false);
         },
         onMessage: (topic, data) => {
@@ -124,15 +131,23 @@ export class Remote {
     else pending.end({ ok: false, text: clip(result, MAX_RESULT) || SalRetCode[ack] });
   }
 
-  /** @param {string} topic @param {unknown} data @param {boolean} live */
-  #store(topic, data, live) {
+  /**
+   * Puts a message in `evt` or `tel`, and returns the kinds of age that it bears on.
+   * @param {string} topic @param {unknown} data
+   * @returns {("anything" | "heartbeat" | "telemetry")[]}
+   */
+  show(topic, data) {
     const isEvent = topic.startsWith("evt_");
     Object.assign(isEvent ? this.evt : this.tel, { [topic.slice(4)]: data });
-    if (live) {
-      this.#heard.anything = now();
-      if (!isEvent) this.#heard.telemetry = now();
-      if (topic === "evt_heartbeat") this.#heard.heartbeat = now();
-    }
+    if (!isEvent) return ["anything", "telemetry"];
+    return topic === "evt_heartbeat" ? ["anything", "heartbeat"] : ["anything"];
+  }
+
+  /** @param {string} topic @param {unknown} data @param {boolean} live */
+  #store(topic, data, live) {
+    this.newest.set(topic, /** @type {Stamped} */ (data));
+    const kinds = this.show(topic, data);
+    for (const kind of live ? kinds : []) this.#heard[kind] = now();
     this.onMessage(topic, live);
   }
 }
