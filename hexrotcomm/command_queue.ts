@@ -22,8 +22,19 @@ interface Entry {
   reject(error: unknown): void;
 }
 
+/** Logs a warning of some kind about the controller. */
+type Warn = (kind: string, message: string) => void;
+
+/** Seconds beyond which no command can be expected to take: a day. */
+const MAX_DURATION = 86400;
+/** How many abandoned commands are remembered, since their statuses may still come. */
+const MAX_ABANDONED = 100;
 /** The most commands that may wait for their turn. */
 const MAX_WAITING = 10_000;
+
+function nameOf({ code }: Command): string {
+  return `command 0x${code.toString(16)}`;
+}
 
 /** Sends commands one at a time, and matches each status to its command. */
 export class CommandQueue {
@@ -31,11 +42,19 @@ export class CommandQueue {
   /** It runs on after an answer, since setting and clearing a timer costs as much as a write. */
   readonly #watchdog: Watchdog;
   readonly #waiting: Entry[] = [];
+  readonly #abandoned = new Set<number>();
+  readonly #warn: Warn;
   #inFlight: Entry | undefined;
   #counter = -1;
 
   /** @param timeout Seconds on `clock` that a controller has to answer. */
-  constructor(send: (command: Command) => Promise<void>, timeout: number, clock: Clock) {
+  constructor(
+    send: (command: Command) => Promise<void>,
+    timeout: number,
+    clock: Clock,
+    warn: Warn,
+  ) {
+    this.#warn = warn;
     this.#send = send;
     this.#watchdog = new Watchdog(clock, timeout, () => this.#expire(timeout));
   }
@@ -52,7 +71,10 @@ export class CommandQueue {
     }
     const { promise, resolve, reject } = Promise.withResolvers<number>();
     const entry = { command, resolve, reject };
-    if (interrupt) this.#inFlight?.reject(new AbortError("The command was interrupted"));
+    if (interrupt && this.#inFlight) {
+      this.#inFlight.reject(new AbortError("The command was interrupted"));
+      this.#abandon();
+    }
     if (this.#inFlight && !interrupt) this.#waiting.push(entry);
     else this.#start(entry);
     if (!signal) return promise;
@@ -67,9 +89,23 @@ export class CommandQueue {
 
   /** Takes a status. One that answers no command in flight is dropped. */
   answer(counter: number, status: CommandStatus): void {
-    if (counter !== this.#counter || !this.#inFlight) return;
-    if (status.status === CommandStatusCode.ACK) this.#inFlight.resolve(status.duration);
-    else this.#inFlight.reject(new CommandError(status.reason || "Refused, with no reason given"));
+    const entry = this.#inFlight;
+    if (counter !== this.#counter || !entry) {
+      if (this.#abandoned.delete(counter)) return;
+      return this.#warn(
+        "stray",
+        `Ignored a status that answers no command: its counter is ${counter}`,
+      );
+    }
+    const code = status.status;
+    if (code === CommandStatusCode.ACK) entry.resolve(this.#durationOf(status, entry.command));
+    else {
+      if (code !== CommandStatusCode.NO_ACK) {
+        const what = `${nameOf(entry.command)} with the unknown status ${code}`;
+        this.#warn("status", `The controller answered ${what}, which counts as a refusal`);
+      }
+      entry.reject(new CommandError(status.reason || "Refused, with no reason given"));
+    }
     this.#next();
   }
 
@@ -78,6 +114,18 @@ export class CommandQueue {
     for (const entry of [this.#inFlight, ...this.#waiting.splice(0)]) entry?.reject(error);
     this.#inFlight = undefined;
     this.#watchdog.stop();
+  }
+
+  /** A duration that a caller can wait for: 0 in place of one that is no length of time. */
+  #durationOf({ duration }: CommandStatus, command: Command): number {
+    if (duration >= 0 && duration <= MAX_DURATION) return duration;
+    this.#warn("duration", `The controller says that ${nameOf(command)} will take ${duration} s`);
+    return duration > 0 && duration < Infinity ? duration : 0;
+  }
+
+  #abandon(): void {
+    const abandoned = this.#abandoned.add(this.#counter);
+    if (abandoned.size > MAX_ABANDONED) abandoned.delete(abandoned.values().next().value!);
   }
 
   #next(): void {
@@ -101,8 +149,9 @@ export class CommandQueue {
 
   #expire(timeout: number): void {
     if (!this.#inFlight) return;
-    const what = `the controller to answer command 0x${this.#inFlight.command.code.toString(16)}`;
+    const what = `the controller to answer ${nameOf(this.#inFlight.command)}`;
     const error = new TimeoutError(`Timed out after ${timeout} s waiting for ${what}`);
+    this.#abandon();
     this.#fail(this.#inFlight, error);
   }
 }

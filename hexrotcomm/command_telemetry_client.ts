@@ -4,16 +4,23 @@ import {
   ConnectionError,
   deferred,
   Listeners,
-  monotonic,
+  messageOf,
+  orAbort,
   type StructType,
   type StructView,
+  TimeoutError,
   type TimeoutOptions,
   waitFor,
   type WaitOptions,
+  withTimeout,
 } from "../tcpip/mod.ts";
 import { CommandQueue, type RunCommandOptions } from "./command_queue.ts";
 import { FrameId } from "./enums.ts";
-import { FrameScanner, JUNK, MORE } from "./frame_scanner.ts";
+import { FrameError } from "./errors.ts";
+import { FrameGauge } from "./frame_gauge.ts";
+import { FrameScanner } from "./frame_scanner.ts";
+import { counterAt, frameSizes, JUNK, MORE } from "./header_check.ts";
+import { StreamLog } from "./stream_log.ts";
 import { Command, CommandStatus, Header } from "./structs.ts";
 
 /** Options of a {@link CommandTelemetryClient}. */
@@ -48,13 +55,32 @@ export interface CommandTelemetryClientOptions<C extends StructView, T extends S
 
 /** How many frames wait for a slow `for await` loop. Beyond that it loses the oldest. */
 const MAX_BACKLOG = 1000;
-/** The least time between two warnings of junk, in seconds. */
-const WARNING_INTERVAL = 1;
+/** Seconds after the first telemetry in which more bytes may show that its size is not ours. */
+const GAUGE_TIME = 1;
 
 /**
  * The client of a Moog controller. It connects once: make a new one to connect again.
  *
  * Each frame is a new value that is never overwritten, so it can be kept.
+ *
+ * @example
+ * ```ts
+ * import * as moog from "@hexrot/stack/hexrotcomm";
+ *
+ * await using controller = new moog.SimpleMockController({ port: 0 });
+ * await controller.startTask;
+ * await using client = new moog.CommandTelemetryClient({
+ *   host: "127.0.0.1",
+ *   port: controller.port,
+ *   configStruct: moog.SimpleConfig,
+ *   telemetryStruct: moog.SimpleTelemetry,
+ * });
+ * await client.waitForFirstFrames({ timeout: 10 });
+ *
+ * const { SET_STATE } = moog.SimpleCommandCode;
+ * await client.runCommand(moog.makeCommand(SET_STATE, moog.SetStateParam.ENABLE));
+ * console.log(await client.nextTelemetry({ timeout: 10 }));
+ * ```
  */
 export class CommandTelemetryClient<
   C extends StructView = StructView,
@@ -65,9 +91,12 @@ export class CommandTelemetryClient<
   /** The `telemetryCallback` option. */
   telemetryCallback: CommandTelemetryClientOptions<C, T>["telemetryCallback"];
   readonly #options: CommandTelemetryClientOptions<C, T>;
-  readonly #scanner: FrameScanner;
+  readonly #sizes: readonly number[];
+  readonly #streamLog: StreamLog;
   readonly #commands: CommandQueue;
   readonly #configured = deferred();
+  /** Settles once the first frames are measured, and rejects if their sizes are not ours. */
+  readonly #gauged = deferred();
   readonly #frames = new Listeners<T>();
   readonly #ends = new Listeners<ConnectionError>();
   #ended: ConnectionError | undefined;
@@ -75,7 +104,7 @@ export class CommandTelemetryClient<
   #headerAt = 0;
   #config: C;
   #telemetry: T;
-  #warnedAt = -Infinity;
+  #hasTelemetry = false;
 
   /** Starts to connect. Await `startTask` before running a command. */
   constructor(options: CommandTelemetryClientOptions<C, T>) {
@@ -87,20 +116,18 @@ export class CommandTelemetryClient<
     if (!(commandTimeout > 0)) {
       throw new RangeError(`Cannot use commandTimeout ${commandTimeout}: it must be > 0`);
     }
-    const scanner = new FrameScanner(
-      configStruct.size,
-      telemetryStruct.size,
-      options.cautious ?? false,
-    );
+    const sizes = frameSizes(configStruct.size, telemetryStruct.size);
     super({ ...options as ClientOptions, connectTimeout, monitorConnectionInterval: 0 });
     this.configCallback = options.configCallback;
     this.telemetryCallback = options.telemetryCallback;
     this.#options = options;
-    this.#scanner = scanner;
+    this.#sizes = sizes;
+    this.#streamLog = new StreamLog(this.log, this.network.clock);
     this.#commands = new CommandQueue(
       (command) => this.writeFrom(command),
       commandTimeout,
       this.network.clock,
+      (kind, message) => this.#streamLog.warn(kind, message),
     );
     this.#config = configStruct.create();
     this.#telemetry = telemetryStruct.create();
@@ -139,9 +166,44 @@ export class CommandTelemetryClient<
   }
 
   /**
+   * Waits until it is connected, has a configuration and telemetry, and has seen that their sizes
+   * are those of its structs. The time-out applies to each kind of frame.
+   *
+   * @throws {FrameError} If the sizes differ, naming both, or if only junk came, quoting it.
+   * @throws {ConnectionError | TimeoutError} If the frames do not come.
+   */
+  async waitForFirstFrames(options: TimeoutOptions = {}): Promise<void> {
+    const limits = { clock: this.network.clock, ...options };
+    const gauged = this.#gauged.promise;
+    const wait = (
+      what: string,
+      task: (signal: AbortSignal) => Promise<unknown>,
+    ): Promise<unknown> =>
+      withTimeout(what, limits, (signal) => {
+        const done = task(signal);
+        return Promise.race([done, gauged.then(() => done)]);
+      });
+    await orAbort(this.startTask, options.signal);
+    try {
+      await wait("the controller's configuration", () => this.configuredTask);
+      if (!this.#hasTelemetry) await wait("telemetry", (signal) => this.nextTelemetry({ signal }));
+    } catch (cause) {
+      const junk = this.#streamLog.firstJunk;
+      if (!junk || !(cause instanceof TimeoutError || cause instanceof ConnectionError)) {
+        throw cause;
+      }
+      throw new FrameError(`${messageOf(cause)}; the controller sent ${junk}`, { cause });
+    }
+    await withTimeout("more", { ...limits, timeout: GAUGE_TIME }, () => gauged).catch((error) => {
+      if (error instanceof FrameError || options.signal?.aborted) throw error;
+    });
+  }
+
+  /**
    * Sends a command in its turn, setting its `commander` and `counter`, and waits for its status.
    *
-   * @returns The seconds that the controller expects the command to take.
+   * @returns The seconds that the controller expects the command to take, or 0 if what it says
+   * is negative or not finite, which draws a warning.
    * @throws {CommandError} If the controller refuses it.
    * @throws {ConnectionError} If there is no connection, and as soon as that is lost.
    * @throws {TimeoutError} If no status comes within `commandTimeout`.
@@ -189,23 +251,25 @@ export class CommandTelemetryClient<
   /** Reads frames until the connection ends, and then closes the client. `start` runs it. */
   async readLoop(): Promise<void> {
     const { reader, connectionSignal } = this;
-    const scanner = this.#scanner;
+    const scanner = new FrameScanner(this.#sizes, this.#options.cautious ?? false);
+    let gauge: FrameGauge | undefined = new FrameGauge(this.#sizes);
     try {
       for (let left = 0; reader;) {
         const bytes = await reader.peek(left + 1);
         const data = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+        if (gauge && this.#gauge(gauge, bytes.subarray(left))) gauge = undefined;
         let at = 0;
         while (!this.#ended) {
           const wasLost = scanner.lost;
           const id = scanner.scan(data, at);
           if (id === MORE) break;
           if (id === JUNK) {
-            if (!wasLost) this.#warnOfJunk(data, at);
+            if (!wasLost) this.#streamLog.junk(data, at);
             at++;
             continue;
           }
           const handling = this.#handle(id, data, at);
-          at += scanner.sizeOf(id);
+          at += this.#sizes[id];
           if (handling) await handling;
         }
         reader.skip(at);
@@ -230,7 +294,21 @@ export class CommandTelemetryClient<
     const error = this.#ended ??= new ConnectionError(`The connection to the controller ${how}`);
     this.#commands.failAll(error);
     this.#configured.reject(error);
+    this.#gauged.resolve();
     this.#ends.emit(error);
+  }
+
+  /** Measures frames in the next bytes, and returns whether that is over. */
+  #gauge(gauge: FrameGauge, bytes: Uint8Array): boolean {
+    gauge.feed(bytes);
+    if (!gauge.done) return false;
+    const { misfit } = gauge;
+    if (misfit) {
+      const error = new FrameError(`The controller may have other firmware: ${misfit}`);
+      this.log.warning(error.message);
+      this.#gauged.reject(error);
+    } else this.#gauged.resolve();
+    return true;
   }
 
   /** Returns a promise only if a callback does, so that a burst of frames needs no await. */
@@ -239,11 +317,13 @@ export class CommandTelemetryClient<
     this.#headerData = data;
     this.#headerAt = at;
     if (id === FrameId.COMMAND_STATUS) {
-      return this.#commands.answer(this.header.counter, CommandStatus.view(data, body));
+      return this.#commands.answer(counterAt(data, at), CommandStatus.view(data, body));
     }
     if (id === FrameId.CONFIG) return this.#configure(this.#options.configStruct.view(data, body));
     const telemetry = this.#options.telemetryStruct.view(data, body);
-    if (this.#options.checkTelemetry?.(telemetry) === false) return this.#warnOfJunk(data, at);
+    if (this.#options.checkTelemetry?.(telemetry) === false) return this.#streamLog.junk(data, at);
+    this.#streamLog.telemetry(counterAt(data, at));
+    this.#hasTelemetry = true;
     this.#frames.emit(this.#telemetry = telemetry);
     try {
       const result = this.telemetryCallback?.(this);
@@ -259,6 +339,7 @@ export class CommandTelemetryClient<
 
   async #configure(config: C): Promise<void> {
     this.#config = config;
+    this.#streamLog.config(config);
     try {
       await this.configCallback?.(this);
       this.#configured.resolve();
@@ -266,15 +347,5 @@ export class CommandTelemetryClient<
       this.log.error("The config callback failed", error);
       this.#configured.reject(error);
     }
-  }
-
-  #warnOfJunk(data: DataView, at: number): void {
-    const now = monotonic(this.network.clock);
-    if (now - this.#warnedAt < WARNING_INTERVAL) return;
-    this.#warnedAt = now;
-    const header = new Uint8Array(Header.size);
-    header.set(new Uint8Array(data.buffer, data.byteOffset + at).subarray(0, header.length));
-    const fields = JSON.stringify(Header.decode(header));
-    this.log.warning(`Skipping to the next frame: bad data at or after the header ${fields}`);
   }
 }

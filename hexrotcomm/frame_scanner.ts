@@ -1,34 +1,36 @@
 import { CommandStatusCode, FrameId } from "./enums.ts";
-import { CommandStatus, Header } from "./structs.ts";
+import {
+  checkHeader,
+  counterAt,
+  JUNK,
+  MAX_STATUS_RUN,
+  MORE,
+  timeAt,
+  UNSET,
+} from "./header_check.ts";
+import { Header } from "./structs.ts";
 
-const { COMMAND_STATUS, TELEMETRY, CONFIG } = FrameId;
+const { COMMAND_STATUS, TELEMETRY } = FrameId;
 const HEADER_SIZE = Header.size;
-const { taiSec: SECONDS, taiNsec: NANOSECONDS } = Header.offsets;
-/** A time from 2001 on, which shows that the controller's clock is set. */
-const SET_CLOCK = 1e9;
-/** The most statuses that a controller sends in a row. */
-const MAX_STATUS_RUN = 4;
-
-/** {@link FrameScanner.scan}: the bytes so far do not tell. */
-export const MORE = 0;
-/** {@link FrameScanner.scan}: no frame starts at this byte. */
-export const JUNK = -1;
+/** The most seconds between two frames for the second to vouch for the first. */
+const MAX_INTERVAL = 10;
 
 /**
  * Finds the frames in a controller's byte stream, which has no length, sync word or checksum.
- * All that marks a frame is its header, so that must have a known id and a possible time.
+ * All that marks a frame is its header. Times are never compared with ours, nor need they rise, so
+ * the controller's clock may step either way or stand still.
  */
 export class FrameScanner {
-  /** Whole frames, by id. */
   readonly #sizes: readonly number[];
   readonly #cautious: boolean;
-  /** The least time that a header can have, once a frame has shown whether the clock is set. */
-  #earliest: number | undefined;
+  /** Whether the controller's clock was set in the last frame that had a time. */
+  #clockSet: boolean | undefined;
   #lost = false;
 
-  constructor(configSize: number, telemetrySize: number, cautious: boolean) {
+  /** @param sizes Of whole frames, by id. */
+  constructor(sizes: readonly number[], cautious: boolean) {
+    this.#sizes = sizes;
     this.#cautious = cautious;
-    this.#sizes = [0, CommandStatus.size, telemetrySize, configSize].map((n) => n + HEADER_SIZE);
   }
 
   /** Whether the last verdict was junk. */
@@ -36,65 +38,75 @@ export class FrameScanner {
     return this.#lost;
   }
 
-  /** The size of the frame with this id, header included. */
-  sizeOf(frameId: number): number {
-    return this.#sizes[frameId];
-  }
-
   /** The id of the whole frame that starts at `at`, or {@link MORE}, or {@link JUNK}. */
   scan(data: DataView, at: number): number {
-    const verdict = this.#frame(data, at);
-    if (verdict !== MORE) this.#lost = verdict === JUNK;
-    if (verdict > COMMAND_STATUS) {
-      this.#earliest = data.getUint32(at + SECONDS, true) >= SET_CLOCK ? SET_CLOCK : 0;
+    const header = checkHeader(data, at);
+    let verdict = header;
+    if (header === COMMAND_STATUS) verdict = this.#status(data, at);
+    else if (header > COMMAND_STATUS) {
+      verdict = this.#doubts(header)
+        ? this.#doubtful(data, at, header)
+        : this.#timed(data, at, header);
     }
+    if (verdict !== MORE) this.#lost = verdict === JUNK;
+    if (verdict > COMMAND_STATUS) this.#clockSet = header < UNSET;
     return verdict;
   }
 
-  #frame(data: DataView, at: number): number {
-    // In a search, the zeros of a body must not pass for a clock that is not set.
-    const id = this.#header(data, at, this.#earliest ?? (this.#lost ? SET_CLOCK : 0));
-    if (id === JUNK || id === MORE) return id;
-    const end = at + this.#sizes[id];
-    if (end > data.byteLength) return MORE;
-    if (id === COMMAND_STATUS) {
-      const proof = this.#lost ? this.#statusRun(data, at) : id;
-      return proof === JUNK || proof === MORE ? proof : id;
-    }
-    // A frame that has lost or gained bytes shows only by what follows it.
-    const next = this.#header(data, end, this.#earliest ?? 0);
-    if (next > COMMAND_STATUS || end === data.byteLength) return id;
-    if (next === JUNK && id === TELEMETRY && this.#cautious) return JUNK;
-    for (let inside = at + HEADER_SIZE; inside < end; inside++) {
-      const other = this.#header(data, inside, SET_CLOCK);
-      if (other === MORE) return MORE;
-      if (other > COMMAND_STATUS) return JUNK;
-    }
-    return id;
+  /** Whether a header's time is unset where a set one is expected. */
+  #doubts(header: number): boolean {
+    return header > UNSET && (this.#clockSet ?? this.#lost);
   }
 
-  #header(data: DataView, at: number, earliest: number): number {
-    const length = data.byteLength - at;
-    if (length === 0) return MORE;
-    const id = length < 4 ? data.getUint8(at) : data.getUint32(at, true);
-    if (id < COMMAND_STATUS || id > CONFIG) return JUNK;
-    if (length < HEADER_SIZE) return MORE;
-    if (id === COMMAND_STATUS) return id;
-    const high = data.getUint32(at + SECONDS + 4, true) |
-      data.getUint32(at + NANOSECONDS + 4, true);
-    const possible = high === 0 && data.getUint32(at + SECONDS, true) >= earliest &&
-      data.getUint32(at + NANOSECONDS, true) <= 1e9;
-    return possible ? id : JUNK;
+  #timed(data: DataView, at: number, header: number): number {
+    const id = header % UNSET;
+    const end = at + this.#sizes[id];
+    if (end > data.byteLength) return MORE;
+    // A frame that has lost or gained bytes shows only by what follows it.
+    const next = checkHeader(data, end);
+    if (end === data.byteLength || (next > COMMAND_STATUS && !this.#doubts(next))) return id;
+    if (next === JUNK && id === TELEMETRY && this.#cautious) return JUNK;
+    return unlessCutShort(data, at, end, id);
+  }
+
+  /** Either the controller's clock has been reset, or this is junk that only looks like a header. */
+  #doubtful(data: DataView, at: number, header: number): number {
+    const id = header % UNSET;
+    const end = at + this.#sizes[id];
+    const verdict = unlessCutShort(data, at, end, id);
+    if (verdict !== id) return verdict;
+    const next = checkHeader(data, end);
+    if (!this.#lost) return next === JUNK ? JUNK : id;
+    if (next !== header) return next === MORE ? MORE : JUNK;
+    // The same place in each body can look like a header, but only real ones count on.
+    const count = (counterAt(data, end) - counterAt(data, at)) >>> 0;
+    const interval = timeAt(data, end) - timeAt(data, at);
+    const follows = count === 1 ? interval >= 0 : count === 0 && interval > 0;
+    return follows && interval < MAX_INTERVAL ? id : JUNK;
   }
 
   /** A status has no time to check, so among junk it counts only if a timed frame follows. */
-  #statusRun(data: DataView, at: number): number {
-    for (let count = 0; count <= MAX_STATUS_RUN; count++, at += this.#sizes[COMMAND_STATUS]) {
-      const id = this.#header(data, at, this.#earliest ?? SET_CLOCK);
-      if (id !== COMMAND_STATUS) return id;
-      if (at + this.#sizes[id] > data.byteLength) return MORE;
+  #status(data: DataView, at: number): number {
+    const size = this.#sizes[COMMAND_STATUS];
+    if (!this.#lost) return at + size > data.byteLength ? MORE : COMMAND_STATUS;
+    for (let count = 0; count <= MAX_STATUS_RUN; count++, at += size) {
+      const header = checkHeader(data, at);
+      if (header === JUNK || header === MORE) return header;
+      if (header !== COMMAND_STATUS) return this.#doubts(header) ? JUNK : COMMAND_STATUS;
+      if (at + size > data.byteLength) return MORE;
       if (!(data.getUint32(at + HEADER_SIZE, true) in CommandStatusCode)) break;
     }
     return JUNK;
   }
+}
+
+/** `id`, unless the frame from `at` to `end` has another's header inside it, or may yet have. */
+function unlessCutShort(data: DataView, at: number, end: number, id: number): number {
+  for (let inside = at + HEADER_SIZE; inside < end; inside++) {
+    const other = checkHeader(data, inside);
+    // What looks like the start of a header in a frame's last bytes must not hold the frame back.
+    if (other === MORE && end !== data.byteLength) return MORE;
+    if (other > COMMAND_STATUS && other < UNSET) return JUNK;
+  }
+  return id;
 }

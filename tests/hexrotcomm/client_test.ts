@@ -7,7 +7,7 @@ import {
 } from "@std/assert";
 import { AbortError, concat, ConnectionError, TimeoutError } from "../../tcpip/mod.ts";
 import * as moog from "../../hexrotcomm/mod.ts";
-import { byHand, frame, SIMPLE, status, telemetry } from "./fixtures.ts";
+import { byHand, frame, inMemory, SIMPLE, status, telemetry } from "./fixtures.ts";
 
 const { makeCommand, CommandError } = moog;
 
@@ -24,6 +24,7 @@ Deno.test("commands go one at a time, numbered from 0, and each gets its own sta
   await pair.server.write(status(1, { status: 2, reason: "No µ" }));
   await pair.server.write(status((await pair.nextCommand()).counter, { status: 77 }));
   await Promise.all([second, third]);
+  assertEquals(pair.log.matching(/command 0x9 with the unknown status 77/).length, 1);
 });
 
 Deno.test("interrupt abandons the command in flight, and goes before those that wait", async () => {
@@ -37,6 +38,7 @@ Deno.test("interrupt abandons the command in flight, and goes before those that 
   await pair.server.write(status(2, { duration: 2 }));
   assertEquals(await Promise.all([urgent, waiting]), [3, 2]);
   await abandoned;
+  assertEquals(pair.log.records, []);
 });
 
 Deno.test("an aborted command that waits is never sent; one in flight is sent whole", async () => {
@@ -56,11 +58,16 @@ Deno.test("an aborted command that waits is never sent; one in flight is sent wh
 });
 
 Deno.test("a command that is not answered times out, and its late status answers no other", async () => {
-  await using pair = await byHand({ commandTimeout: 0.05 });
-  await assertRejects(() => pair.run(0x8000), TimeoutError, "command 0x8000");
+  await using pair = await byHand({}, inMemory());
+  await assertRejects(
+    () => pair.run(0x8000),
+    TimeoutError,
+    "5 s waiting for the controller to answer command 0x8000",
+  );
   const next = assertRejects(() => pair.run(2), TimeoutError);
   await pair.server.write(status(0));
   await next;
+  assertEquals(pair.log.records, []);
 });
 
 Deno.test("a lost connection fails every wait at once, and ends the client", async () => {
@@ -81,13 +88,13 @@ Deno.test("a lost connection fails every wait at once, and ends the client", asy
 Deno.test("a connection that is not made in time fails the start", async () => {
   // Connections beyond a listener's backlog get no answer.
   using listener = Deno.listen({ hostname: "127.0.0.1", port: 0, tcpBacklog: 1 });
-  const options = { host: "127.0.0.1", port: listener.addr.port, connectTimeout: 0.1, ...SIMPLE };
+  const options = { host: "127.0.0.1", port: listener.addr.port, connectTimeout: 0.02, ...SIMPLE };
   await using stack = new AsyncDisposableStack();
   const clients = Array.from(
     { length: 8 },
     () => stack.use(new moog.CommandTelemetryClient(options)),
   );
-  await assertRejects(() => Promise.all(clients.map((c) => c.startTask)), TimeoutError, "0.1 s");
+  await assertRejects(() => Promise.all(clients.map((c) => c.startTask)), TimeoutError, "0.02 s");
 });
 
 Deno.test("wrong options and a wrong command are refused", async () => {
@@ -172,4 +179,45 @@ Deno.test("telemetry that fails the device's check is dropped", async () => {
   const next = pair.client.nextTelemetry();
   await pair.server.writeLines([telemetry(-1), telemetry(2)]);
   assert((await next).cmdPosition === 2 && pair.log.matching(/Skipping/).length === 1);
+});
+
+/** The warnings that a client logs about `frames`, which come a minute apart. */
+async function warningsOf(frames: Uint8Array[], interval = 61) {
+  await using pair = await byHand({}, inMemory());
+  for (const bytes of frames) {
+    await pair.server.write(bytes);
+    await pair.server.network.clock.sleep(interval);
+  }
+  return pair.log.records.map(({ message }) => message);
+}
+
+Deno.test("a telemetry counter that jumps, falls or stops draws a warning", async () => {
+  const counting = (...counters: number[]) =>
+    counters.map((counter) => frame(2, moog.SimpleTelemetry.create(), counter));
+  assertEquals(await warningsOf(counting(0, 0, 0)), []);
+  assertEquals(await warningsOf(counting(2 ** 32 - 2, 2 ** 32 - 1, 0, 1)), []);
+  assertEquals(await warningsOf(counting(7, 8, 12, 3, 3)), [
+    "The telemetry's counter went from 8 to 12: 3 frames are missing",
+    "The telemetry's counter went from 12 to 3: it should have risen by 1",
+    "The telemetry's counter went from 3 to 3: it should have risen by 1",
+  ]);
+  assertEquals((await warningsOf(counting(1, 3, 5, 7, 9), 0.1)).length, 1);
+});
+
+Deno.test("a status for no command, and NaN in a configuration, draw warnings", async () => {
+  const config = moog.SimpleConfig.create({ minPosition: NaN, maxVelocity: Infinity });
+  assertEquals(await warningsOf([status(41), frame(3, config)]), [
+    "Ignored a status that answers no command: its counter is 41",
+    "The controller's configuration cannot be right: minPosition is NaN, maxVelocity is Infinity",
+  ]);
+});
+
+Deno.test("a duration that cannot be true draws a warning, and nobody waits for ever", async () => {
+  for (const [duration, given] of [[NaN, 0], [-1, 0], [Infinity, 0], [1e6, 1e6]]) {
+    await using pair = await byHand({}, inMemory());
+    const running = pair.run(5);
+    await pair.server.write(status(0, { duration }));
+    assertEquals(await running, given);
+    assertStringIncludes(pair.log.records[0].message, `command 0x5 will take ${duration} s`);
+  }
 });

@@ -1,4 +1,12 @@
-import { bytesOf, concat, OneClientServer, ScaledClock, type StructView } from "../../tcpip/mod.ts";
+import {
+  bytesOf,
+  concat,
+  defaultNetwork,
+  type Network,
+  OneClientServer,
+  type StructView,
+  VirtualClock,
+} from "../../tcpip/mod.ts";
 import * as moog from "../../hexrotcomm/mod.ts";
 import { TestLog } from "../support/log.ts";
 
@@ -7,8 +15,10 @@ type ClientOptions = Partial<
   moog.CommandTelemetryClientOptions<moog.SimpleConfig, moog.SimpleTelemetry>
 >;
 
-export function frame(frameId: number, body: StructView, counter = 0) {
-  const header = moog.Header.create({ frameId, counter, taiSec: 1.8e9, taiNsec: 5e8 });
+export function frame(frameId: number, body: StructView, counter = 0, time = 1.8e9 + 0.5) {
+  const taiSec = Math.floor(time);
+  const taiNsec = Math.floor((time - taiSec) * 1e9);
+  const header = moog.Header.create({ frameId, counter, taiSec, taiNsec });
   return concat([bytesOf(header), bytesOf(body)]);
 }
 
@@ -22,7 +32,7 @@ export const status = (counter: number, fields: Partial<moog.CommandStatus> = {}
 export async function connect<S extends OneClientServer>(server: S, options: ClientOptions = {}) {
   const log = new TestLog();
   await server.startTask;
-  const address = { host: "127.0.0.1", port: server.port };
+  const address = { host: "127.0.0.1", port: server.port, network: server.network };
   const client = new moog.CommandTelemetryClient({ ...address, ...SIMPLE, log, ...options });
   await Promise.all([client.startTask, server.connectedTask]);
   return {
@@ -40,10 +50,12 @@ export async function connect<S extends OneClientServer>(server: S, options: Cli
   };
 }
 
-export const byHand = (options?: ClientOptions) =>
-  connect(new OneClientServer({ port: 0 }), options);
+export const byHand = (options?: ClientOptions, network?: Network) =>
+  connect(new OneClientServer({ port: 0, network }), options);
+
+export const inMemory = () => defaultNetwork(new VirtualClock());
 
 export function fastMock(options: moog.SimpleMockControllerOptions = {}) {
-  const clock = new ScaledClock({ speed: Infinity });
+  const clock = new VirtualClock();
   return new moog.SimpleMockController({ port: 0, clock, log: new TestLog(), ...options });
 }

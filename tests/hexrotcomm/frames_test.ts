@@ -4,33 +4,29 @@ import * as moog from "../../hexrotcomm/mod.ts";
 import { Config, Telemetry } from "../../mthexapod/mod.ts";
 import { TestLog } from "../support/log.ts";
 import { forSeeds, type Random } from "../support/random.ts";
-import { frame, status } from "./fixtures.ts";
+import { frame, inMemory, status } from "./fixtures.ts";
 
 const { bytesOf, concat } = tcpip;
 
-/** Sends each chunk over a socket once the last has been read, and returns the frames seen. */
-async function deliver(chunks: Uint8Array[], cautious = false) {
-  using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+/** Sends each chunk once the last has been read, and returns the frames seen. */
+async function deliver(chunks: Uint8Array[], cautious = false, network = inMemory()) {
+  await using server = new tcpip.OneClientServer({ port: 0, network });
+  await server.startTask;
   const seen: Uint8Array[] = [];
   await using client = new moog.CommandTelemetryClient({
-    ...{ host: "127.0.0.1", port: listener.addr.port, log: new TestLog(), cautious },
+    ...{ host: "127.0.0.1", port: server.port, network, log: new TestLog(), cautious },
     configStruct: Config,
     telemetryStruct: Telemetry,
     configCallback: ({ header, config }) => seen.push(concat([header, config].map(bytesOf))),
     telemetryCallback: ({ header, telemetry }) =>
       seen.push(concat([header, telemetry].map(bytesOf))),
   });
-  using socket = await listener.accept();
-  socket.setNoDelay(true);
-  await client.startTask;
-  const writer = new tcpip.ByteWriter(socket);
-  const clock = new tcpip.ScaledClock({ speed: Infinity });
+  await Promise.all([client.startTask, server.connectedTask]);
   for (const chunk of chunks) {
-    await writer.write([chunk]);
-    // This clock lets sockets deliver before it advances.
-    await clock.sleep(0.1);
+    await server.write(chunk);
+    await network.clock.sleep(0);
   }
-  await socket.closeWrite();
+  await server.closeClient();
   await client.doneTask;
   return seen;
 }
@@ -42,13 +38,14 @@ function split(bytes: Uint8Array, size: () => number) {
 }
 
 /** Telemetry whose small integers, zeros and all, look much like headers. */
-function sample(random: Random, counter: number) {
+function sample(random: Random, counter: number, time?: number) {
   const strutMeasuredPosRaw = Array.from({ length: 6 }, () => random.pick([0, 0, 1, 2, 3]));
   const commandedPos = Array.from({ length: 6 }, () => random.float(-1, 1));
   return frame(
     2,
     Telemetry.create({ strutMeasuredPosRaw, commandedPos, applicationStatus: 2 }),
     counter,
+    time,
   );
 }
 
@@ -60,7 +57,8 @@ Deno.test("a struct that comes in pieces is read whole", () =>
       sample(random, 1),
     ];
     const stream = concat([frames[0], status(0), frames[1], status(1), frames[2]]);
-    assertEquals(await deliver(split(stream, () => random.int(1, 60))), frames);
+    const network = random.chance(0.1) ? tcpip.systemNetwork : inMemory();
+    assertEquals(await deliver(split(stream, () => random.int(1, 60)), false, network), frames);
   }));
 
 Deno.test("under junk, only real frames are published, and reading always recovers", () =>
@@ -100,6 +98,28 @@ Deno.test("junk between frames costs no frame, unless the client is cautious", a
   assertEquals(await deliver(stream), frames);
   assertEquals(await deliver(stream, true), [frames[1]]);
 });
+
+Deno.test("a controller's clock may step either way or stand still, and no frame is lost", () =>
+  forSeeds(40, async (random) => {
+    let time = random.pick([1.8e9, 5]);
+    const frames = Array.from({ length: 20 }, (_, i) => {
+      if (random.chance(0.3)) time = random.pick([time - 600, time + 600, 0, 12, -30, 1.8e9]);
+      else time += random.pick([0, 0.1]);
+      return i % 7 ? sample(random, i, time) : frame(3, Config.create(), i, time);
+    });
+    const stream = concat(frames.flatMap((whole, i) => i % 5 === 2 ? [whole, status(0)] : [whole]));
+    const chunks = random.pick([frames, [stream], split(stream, () => random.int(1, 900))]);
+    assertEquals(await deliver(chunks, random.chance(0.5)), frames);
+  }));
+
+Deno.test("after junk, the frames of a clock that was reset meanwhile are found", () =>
+  forSeeds(20, async (random) => {
+    // The Python mock's counter stays at 0.
+    const [rise, tick] = random.pick([[1, 0.1], [0, 0.1], [1, 0]]);
+    const later = [1, 2, 3, 4].map((i) => sample(random, i * rise, 3 + i * tick));
+    const seen = await deliver([sample(random, 0), random.bytes(random.int(1, 900)), ...later]);
+    assertEquals(seen.slice(1), later);
+  }));
 
 Deno.test("a configuration that was cut short is not published", async () => {
   const whole = frame(2, Telemetry.create());

@@ -1,5 +1,5 @@
 import { assert, assertAlmostEquals, assertEquals, assertRejects, assertThrows } from "@std/assert";
-import { array, Client, ScaledClock, struct, u8 } from "../../tcpip/mod.ts";
+import { array, Client, struct, u8, VirtualClock } from "../../tcpip/mod.ts";
 import { State } from "../../csc/mod.ts";
 import { assertNextSample, checkStandardTransitions, startCsc } from "../../csc/testing/mod.ts";
 import * as moog from "../../hexrotcomm/mod.ts";
@@ -98,7 +98,7 @@ Deno.test("a handler's duration is sent, and its error is cut to fit between cha
 Deno.test("a strict mock checks the commander, and takes a short read for a command", async () => {
   await using mock = fastMock({ strict: true });
   await mock.startTask;
-  await using client = new Client({ host: "127.0.0.1", port: mock.port });
+  await using client = new Client({ host: "127.0.0.1", port: mock.port, network: mock.network });
   await client.startTask;
   const bodies = [
     undefined,
@@ -150,27 +150,26 @@ Deno.test("a strict mock runs at 20 Hz, takes 20 commands a second, and its stat
 });
 
 Deno.test("a mock serves a thousand clients in turn, and counts on from one to the next", async () => {
-  await using mock = new moog.SimpleMockController({ port: 0 });
-  await mock.startTask;
-  for (let i = 0; i < 1000; i++) {
-    await using client = new moog.CommandTelemetryClient({
-      host: "127.0.0.1",
-      port: mock.port,
-      ...SIMPLE,
-    });
-    await client.nextTelemetry();
-    assert(client.header.counter >= i);
+  for (const [clock, count] of [[new VirtualClock(), 1000], [undefined, 20]] as const) {
+    await using mock = new moog.SimpleMockController({ port: 0, clock });
+    await mock.startTask;
+    const address = { host: "127.0.0.1", port: mock.port, network: mock.network };
+    for (let i = 0; i < count; i++) {
+      await using client = new moog.CommandTelemetryClient({ ...address, ...SIMPLE });
+      await client.nextTelemetry();
+      assert(client.header.counter >= i);
+    }
   }
 });
 
 Deno.test("a mock waits for a client that never reads, and serves the next", async () => {
   await using mock = fastMock({ telemetryInterval: 0.001 });
   await mock.startTask;
-  // Large frames fill the socket's buffers sooner.
+  // Large frames fill the network's buffers sooner.
   Object.assign(mock, {
-    telemetry: struct({ ...moog.SIMPLE_TELEMETRY_FIELDS, pad: array(u8, 1 << 20) }).create(),
+    telemetry: struct({ ...moog.SIMPLE_TELEMETRY_FIELDS, pad: array(u8, 1 << 16) }).create(),
   });
-  const deaf = await Deno.connect({ hostname: "127.0.0.1", port: mock.port });
+  const deaf = await mock.network.connect({ hostname: "127.0.0.1", port: mock.port });
   await mock.connectedTask;
   await mock.clock.sleep(100);
   const frames = mock.telemetry.currPosition / 0.001;
@@ -183,7 +182,7 @@ Deno.test("a mock waits for a client that never reads, and serves the next", asy
 
 const simpleCsc = (initialState?: State) =>
   startCsc((domain) => new moog.SimpleCsc({ domain, initialState }), {
-    clock: new ScaledClock({ speed: Infinity }),
+    clock: new VirtualClock(),
   });
 
 Deno.test("SimpleCsc has the standard transitions", async () => {
