@@ -43,6 +43,9 @@ const SUBCOMMANDS = new Map<string, Subcommand>(Object.entries({
     return (await import("./record.ts")).runRecord;
   }),
   report: program("Sum up a recording", async () => (await import("./report.ts")).runReport),
+  replay: program("Show a recording in the console", async () => {
+    return (await import("./replay.ts")).runReplay;
+  }),
   rehearse: program("Play a night of visits to the simulator", async () => {
     return (await import("./rehearse.ts")).runRehearse;
   }),

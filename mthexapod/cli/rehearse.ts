@@ -1,10 +1,11 @@
 import { ExpectedError, Logger, logToStderr, readEnv } from "../../tcpip/mod.ts";
 import { ArgumentParser, printError, printLine, UsageError } from "../../csc/mod.ts";
+import { reportPage } from "../console/report_page.ts";
 import { rehearsalJson, rehearsalLines, verdictOf } from "../rehearsal/rehearsal_text.ts";
 import { rehearse } from "../rehearsal/rehearse.ts";
 import { summaryLines } from "../rehearsal/summary_text.ts";
 import { readVisits } from "../rehearsal/visits.ts";
-import { needWrite } from "./writing.ts";
+import { needWrite, pageWriter } from "./writing.ts";
 
 function parser(): ArgumentParser {
   return new ArgumentParser({
@@ -19,6 +20,7 @@ function parser(): ArgumentParser {
     .option("site", { value: "SITE", help: "Read _SITE.yaml too (default: $LSST_SITE, or none)" })
     .option("override", { value: "FILE", help: "Start both CSCs with this override" })
     .option("record", { value: "FILE", help: "Record the rehearsal, for report and replay" })
+    .option("html", { value: "OUT", help: "Also write a page with the figures and plots" })
     .option("log", { help: "Print the log of the CSCs on standard error" })
     .option("json", { help: "Print one line of JSON in place of the text" });
 }
@@ -37,8 +39,9 @@ function showProgress(text: string): void {
 /** `hexrot rehearse`. */
 export async function runRehearse(words: readonly string[], signal: AbortSignal): Promise<void> {
   const args = parser().parse(words);
-  const [path, record] = [args.string("visits")!, args.string("record")];
+  const [path, record, html] = [args.string("visits")!, args.string("record"), args.string("html")];
   if (record !== undefined) needWrite(record);
+  const writePage = html === undefined ? undefined : pageWriter(html);
   const visits = await readVisits(path, { night: nightOf(args.string("night")), warn: printError });
   const rehearsal = await rehearse(visits, {
     ...{ record, signal },
@@ -62,5 +65,6 @@ export async function runRehearse(words: readonly string[], signal: AbortSignal)
       ? JSON.stringify(rehearsalJson(rehearsal))
       : [...summaryLines(rehearsal.summary, { faults: false }), "", ...notes].join("\n"),
   );
+  writePage?.(reportPage(rehearsal.summary, { title: `Rehearsal of ${path}`, notes }));
   if (!rehearsal.passed) throw new ExpectedError(verdictOf(rehearsal));
 }
