@@ -134,7 +134,7 @@ export class SalInfo implements AsyncDisposable {
   assertRunning(action: string): void {
     if (this.running) return;
     if (!this.signal.aborted) {
-      throw new Error(`Cannot ${action}: ${this.nameIndex} has not started`);
+      throw new Error(`Cannot ${action}: ${this.nameIndex} has not started; await its startTask`);
     }
     const { reason } = this.signal;
     throw reason instanceof AbortError
