@@ -46,7 +46,34 @@ function checkSimulationMode({ name, validSimulationModes }: typeof BaseCsc, mod
   );
 }
 
-/** A commandable SAL component: a `Controller` with summary states and a heartbeat. */
+/**
+ * A commandable SAL component: a `Controller` with summary states and a heartbeat.
+ *
+ * @example
+ * ```ts
+ * import * as sal from "@hexrot/stack/csc";
+ *
+ * const commands = { ...sal.GENERIC_CSC.commands, ring: { times: { type: "int" } } } as const;
+ * const Bell = { ...sal.GENERIC_CSC, name: "Bell", commands } as const;
+ *
+ * class BellCsc extends sal.BaseCsc<typeof Bell> {
+ *   static override readonly version = "1.0.0";
+ *   constructor(options: sal.CscOptions) {
+ *     super({ ...options, component: Bell });
+ *   }
+ *   doRing({ times }: sal.CommandOf<typeof Bell, "ring">) {
+ *     this.assertEnabled();
+ *     console.log("Ding! ".repeat(times));
+ *   }
+ * }
+ *
+ * await using domain = new sal.Domain();
+ * await new BellCsc({ domain }).startTask;
+ * const remote = new sal.Remote({ domain, component: Bell });
+ * await sal.setSummaryState(remote, sal.State.ENABLED);
+ * await remote.cmd.ring.start({ times: 2 });
+ * ```
+ */
 export class BaseCsc<C extends CscComponent = CscComponent> extends CscHooks<C> {
   /** The `cscVersion` that it reports. A subclass must set it. */
   static readonly version: string | undefined = undefined;

@@ -45,7 +45,19 @@ export interface CloseOptions {
   cancelStart?: boolean;
 }
 
-/** Receives a component's commands, and writes its events and telemetry. */
+/**
+ * Receives a component's commands, and writes its events and telemetry.
+ *
+ * @example
+ * ```ts
+ * import { Controller, Test } from "@hexrot/stack/csc";
+ *
+ * await using controller = new Controller({ component: Test, index: 1 });
+ * controller.cmd.setScalars.callback = ({ int0 }) => controller.evt.scalars.setWrite({ int0 });
+ * await controller.startTask;
+ * await controller.tel.scalars.setWrite({ double0: 1.5 });
+ * ```
+ */
 export class Controller<C extends Component = Component> implements AsyncDisposable {
   /** The component's definition. */
   readonly component: C;

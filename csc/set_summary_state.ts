@@ -59,6 +59,17 @@ async function presentState(remote: CscRemote, options: TimeoutOptions): Promise
  * Brings a CSC to a state, by as many commands as it takes. Each step waits for its ack and for
  * its `summaryState` event, so the remote shows the new state when this resolves.
  *
+ * @example
+ * ```ts
+ * import { setSummaryState, State } from "@hexrot/stack/csc";
+ * import { startCsc } from "@hexrot/stack/csc/testing";
+ * import { SimpleCsc } from "@hexrot/stack/hexrotcomm";
+ *
+ * await using rig = await startCsc((domain) => new SimpleCsc({ domain }));
+ * const states = await setSummaryState(rig.remote, State.DISABLED);
+ * console.log(states.map((state) => State[state])); // [ "STANDBY", "DISABLED" ]
+ * ```
+ *
  * @returns The states passed, the first included.
  * @throws {RangeError} If `state` is FAULT.
  * @throws {ExpectedError} If the CSC is in another state after a step, such as FAULT.

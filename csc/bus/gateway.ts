@@ -82,7 +82,19 @@ const MAX_CONNECTIONS = 2 * MAX_CLIENTS;
 /** Seconds that a client has to make its request, and again to take the answer. */
 const REQUEST_TIMEOUT = 10;
 
-/** Serves a bus to other processes and to browsers, over WebSockets at the path `/bus`. */
+/**
+ * Serves a bus to other processes and to browsers, over WebSockets at the path `/bus`.
+ *
+ * @example
+ * ```ts
+ * import { Gateway, MemoryBus } from "@hexrot/stack/csc";
+ *
+ * await using bus = new MemoryBus();
+ * await using gateway = new Gateway({ bus, port: 0, readOnly: true });
+ * await gateway.startTask;
+ * console.log(`Others can watch at ${gateway.url}`);
+ * ```
+ */
 export class Gateway implements AsyncDisposable {
   /** Resolves when the gateway listens, and rejects if it cannot. */
   readonly startTask: Promise<void>;

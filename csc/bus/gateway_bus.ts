@@ -147,7 +147,22 @@ class GatewayChannel implements Channel {
   }
 }
 
-/** The bus behind a `Gateway` in another process. It does not reconnect: a loss is reported. */
+/**
+ * The bus behind a `Gateway` in another process. It does not reconnect: a loss is reported.
+ *
+ * @example
+ * ```ts
+ * import { Domain, Gateway, GatewayBus, MemoryBus, Remote, Test } from "@hexrot/stack/csc";
+ *
+ * // This gateway stands for that of another process.
+ * await using gateway = new Gateway({ bus: new MemoryBus(), port: 0 });
+ * await gateway.startTask;
+ *
+ * await using bus = new GatewayBus({ url: gateway.url });
+ * await using domain = new Domain({ bus });
+ * await new Remote({ domain, component: Test, index: 1 }).startTask;
+ * ```
+ */
 export class GatewayBus implements Bus {
   readonly #url: URL;
   readonly #where: string;

@@ -31,7 +31,19 @@ function sizeOf(message: Message): number {
   return size;
 }
 
-/** A bus within one process. It delivers in the order of writing, a microtask later. */
+/**
+ * A bus within one process. It delivers in the order of writing, a microtask later.
+ *
+ * @example
+ * ```ts
+ * import { Controller, Domain, MemoryBus, Test } from "@hexrot/stack/csc";
+ *
+ * // Nothing on the default bus, or on any other, hears this controller.
+ * await using bus = new MemoryBus();
+ * await using domain = new Domain({ bus });
+ * await new Controller({ domain, component: Test, index: 1 }).startTask;
+ * ```
+ */
 export class MemoryBus implements Bus {
   readonly #channels = new Set<ChannelOptions>();
   /** By `Component.attrName:index`, so that a write costs the same however many others there are. */
