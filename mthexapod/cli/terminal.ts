@@ -88,11 +88,11 @@ export class Terminal {
         editor.write("", { ctrl: true, name: "e" });
         editor.write("", { ctrl: true, name: "u" });
       };
+      // The editor pauses its input after Ctrl-Z, and would not read on by itself.
+      editor.on("SIGCONT", () => editor.resume());
+      editor.on("line", take).on("close", closed).on("SIGINT", interrupt);
       // An error means that the terminal has gone away.
-      editor.on("line", take).on("close", closed).on("SIGINT", interrupt).on(
-        "error",
-        () => resolve("interrupt"),
-      );
+      editor.on("error", () => resolve("interrupt"));
       process.stdout.on("error", () => resolve("interrupt"));
       if (terminal) this.#editor = editor;
       refresh();

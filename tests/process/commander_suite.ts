@@ -82,6 +82,16 @@ Deno.test("Ctrl-C and a lost gateway end the prompt, and give the terminal back"
   await second.shows(/\nLost the gateway.*\nstatus 1\n.* icanon .* echo /s);
 });
 
+Deno.test("the prompt goes on after Ctrl-Z and fg", async () => {
+  await using mock = await startMock();
+  const args = ["command", "1", "--url", mock.url];
+  await using terminal = new PseudoTerminal(args, "; echo suspended; fg");
+  await terminal.shows(/STANDBY>$/);
+  await terminal.type("sta", /> sta$/);
+  await terminal.type("\x1a", /suspended.*STANDBY> sta$/s);
+  await terminal.type("rt\r", /DISABLED>$/);
+});
+
 Deno.test("on a terminal, --json and a pipe get no prompt, and a bare argument is not sent", async () => {
   await using mock = await startMock(["--speed", "10"]);
   const args = ["command", "1", "--url", mock.url, "-e"];
@@ -141,8 +151,12 @@ Deno.test("a component from XML has help without a bus, and a definition that ty
   }
 
   const { out } = await hexrot(["interface", "Dome", "--xml", XML]).result();
-  const file = await Deno.makeTempFile({ suffix: ".ts" });
+  const folder = await Deno.makeTempDir();
+  const file = `${folder}/dome.ts`;
   try {
+    // The module needs only these types, and checking the whole layer takes many seconds.
+    const imports = { "@hexrot/stack/csc": `file://${ROOT}csc/component.ts` };
+    await Deno.writeTextFile(`${folder}/deno.json`, JSON.stringify({ imports }));
     await Deno.writeTextFile(
       file,
       `${out}
@@ -150,10 +164,10 @@ Deno.test("a component from XML has help without a bus, and a definition that ty
       // @ts-expect-error: it may be null
       export const speed: number = ({} as csc.Data<typeof Dome.telemetry.wind>).speed;`,
     );
-    const args = ["check", "--quiet", "--config", `${ROOT}deno.json`, file];
+    const args = ["check", "--quiet", "--config", `${folder}/deno.json`, file];
     const { success, stderr } = await new Deno.Command(Deno.execPath(), { args }).output();
     assert(success, new TextDecoder().decode(stderr));
   } finally {
-    await Deno.remove(file);
+    await Deno.remove(folder, { recursive: true });
   }
 });

@@ -44,7 +44,9 @@ export class PseudoTerminal implements AsyncDisposable {
   constructor(args: string[], after = "") {
     const run = ["run", "--quiet", "--no-prompt", "--config", `${ROOT}deno.json`, "-P=hexrot"];
     const words = [Deno.execPath(), ...run, `${ROOT}mthexapod/cli/main.ts`, ...args];
-    const command = `stty cols ${COLUMNS} rows 24; ${words.map(shellWord).join(" ")} ${after}`;
+    const command = `set -m; stty cols ${COLUMNS} rows 24; ${
+      words.map(shellWord).join(" ")
+    } ${after}`;
     this.#child = new Deno.Command("script", {
       args: ["--quiet", "--flush", "--return", "--command", command, "/dev/null"],
       env: { SHELL: "/bin/sh", TERM: "xterm", NO_COLOR: "1" },
