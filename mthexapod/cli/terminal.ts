@@ -88,8 +88,8 @@ export class Terminal {
         editor.write("", { ctrl: true, name: "e" });
         editor.write("", { ctrl: true, name: "u" });
       };
-      // The editor pauses its input after Ctrl-Z, and would not read on by itself.
-      editor.on("SIGCONT", () => editor.resume());
+      // Ctrl-Z would suspend this process but not `deno task`, and leave no way to type `stop`.
+      editor.on("SIGTSTP", () => {});
       editor.on("line", take).on("close", closed).on("SIGINT", interrupt);
       // An error means that the terminal has gone away.
       editor.on("error", () => resolve("interrupt"));

@@ -82,14 +82,11 @@ Deno.test("Ctrl-C and a lost gateway end the prompt, and give the terminal back"
   await second.shows(/\nLost the gateway.*\nstatus 1\n.* icanon .* echo /s);
 });
 
-Deno.test("the prompt goes on after Ctrl-Z and fg", async () => {
+Deno.test("Ctrl-Z does not suspend the prompt", async () => {
   await using mock = await startMock();
-  const args = ["command", "1", "--url", mock.url];
-  await using terminal = new PseudoTerminal(args, "; echo suspended; fg");
+  await using terminal = new PseudoTerminal(["command", "1", "--url", mock.url]);
   await terminal.shows(/STANDBY>$/);
-  await terminal.type("sta", /> sta$/);
-  await terminal.type("\x1a", /suspended.*STANDBY> sta$/s);
-  await terminal.type("rt\r", /DISABLED>$/);
+  await terminal.type("sta\x1art\r", /DISABLED>$/);
 });
 
 Deno.test("on a terminal, --json and a pipe get no prompt, and a bare argument is not sent", async () => {
