@@ -1,20 +1,9 @@
 // The ways in which the package reaches a user, each tried from a folder outside the checkout.
-import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
-import { FREE_PORTS, Process, type ProcessOptions, ROOT, whenReady } from "../support/process.ts";
+import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import { FREE_PORTS, Process, ROOT, whenReady } from "../support/process.ts";
+import { copyStd, LAYERS, manifest, scratch, succeeds } from "./support.ts";
 
 const deno = Deno.execPath();
-const manifest = JSON.parse(await Deno.readTextFile(`${ROOT}deno.json`));
-
-async function scratch() {
-  const path = await Deno.makeTempDir({ prefix: "hexrot's place " });
-  return { path, [Symbol.asyncDispose]: () => Deno.remove(path, { recursive: true }) };
-}
-
-async function succeeds(command: string, args: string[], options?: ProcessOptions) {
-  const { code, out, err } = await new Process(command, args, { input: "", ...options }).result();
-  assertEquals(code, 0, `${command} ${args.join(" ")}:\n${err}`);
-  return `${out}\n${err}`;
-}
 
 /** Fetches a page and, through its links and imports, everything that it loads. */
 async function crawl(url: string, seen = new Set<string>()) {
@@ -84,15 +73,14 @@ Deno.test("the simulator runs when imported from a server, and each layer loads 
   const config = { imports: manifest.imports, links: ["std/*"], lock: false };
   await Deno.writeTextFile(`${dir.path}/deno.json`, JSON.stringify(config));
   const run = ["run", "--quiet", "--config=deno.json", `--allow-import=${host},jsr.io:443`];
-  const layers = ["tcpip", "csc", "hexrotcomm", "mthexapod"];
-  for (const [level, layer] of layers.entries()) {
+  for (const [level, layer] of LAYERS.entries()) {
     requested.length = 0;
     await succeeds(deno, [...run, `--reload=${base}`, `${base}/${layer}/mod.ts`], {
       cwd: dir.path,
     });
     assertEquals(
       new Set(requested.map((path) => path.split("/")[0])),
-      new Set(layers.slice(0, level + 1)),
+      new Set(LAYERS.slice(0, level + 1)),
     );
   }
   await assertWorks(
@@ -100,24 +88,4 @@ Deno.test("the simulator runs when imported from a server, and each layer loads 
     [...run, "--allow-net=127.0.0.1", `${base}/mthexapod/cli/main.ts`],
     dir.path,
   );
-});
-
-/** Gives `folder` the linked copies of @std, if the checkout has any. */
-async function copyStd(folder: string) {
-  const linked = await Deno.stat(`${ROOT}.cache/std`).then(() => true, () => false);
-  if (linked) await succeeds("cp", ["-R", `${ROOT}.cache/std`, `${folder}/std`]);
-}
-
-Deno.test("the package can be published, with no slow types", async () => {
-  await using dir = await scratch();
-  // Deno refuses links that lie inside the package.
-  const copy = `${dir.path}/package`;
-  await Deno.mkdir(copy);
-  await succeeds("cp", ["-R", ...manifest.publish.include, copy], { cwd: ROOT });
-  await copyStd(dir.path);
-  await Deno.writeTextFile(
-    `${copy}/deno.json`,
-    JSON.stringify({ ...manifest, links: ["../std/*"] }),
-  );
-  assertMatch(await succeeds(deno, ["publish", "--dry-run"], { cwd: copy }), /Dry run complete/);
 });

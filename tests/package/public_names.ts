@@ -1,7 +1,7 @@
 // Lists the public names of a checkout. After a release, renew the list that later versions keep:
 //   deno run -P=test tests/package/public_names.ts > tests/fixtures/released_names.txt
 import { ROOT } from "../support/process.ts";
-import { filesIn, LAYERS } from "./manifest.ts";
+import { filesIn, LAYERS } from "./support.ts";
 
 // deno-lint-ignore no-explicit-any -- the output of `deno doc --json` has no types
 type Json = any;
