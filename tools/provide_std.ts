@@ -7,11 +7,14 @@ const STANDINS = `${import.meta.dirname}/std_standins`;
 const CACHE = `${import.meta.dirname}/../.cache`;
 const LINKED = `${CACHE}/std`;
 
+/** Seconds to wait for a download, once the registry has shown that it is there. */
+const PATIENCE = 20;
+
 /** A place that @std can come from. */
 interface Source {
   /** The registry that it needs. */
   registry: string;
-  /** Seconds to wait for a download. */
+  /** Seconds to wait for its first answer. */
   patience: number;
   modules: string[];
   use(): void;
@@ -84,10 +87,12 @@ async function fetchModules({ registry, patience, modules }: Source): Promise<st
     if (!text.includes("Download")) continue;
     if (timer === undefined) say(`fetching from ${registry}, which has ${patience} s to answer`);
     clearTimeout(timer);
+    // JSR is asked for each package's meta.json first, and for more only when it has answered.
+    const seconds = /^Download .*(?<!\/meta\.json)\n/m.test(output) ? PATIENCE : patience;
     timer = setTimeout(() => {
-      failure = `no answer in ${patience} s`;
+      failure = `no answer in ${seconds} s`;
       child.kill("SIGKILL");
-    }, patience * 1000);
+    }, seconds * 1000);
   }
   clearTimeout(timer);
   if ((await child.status).success) return;
@@ -116,7 +121,7 @@ const fromJsr: Source = {
 
 const fromStandins: Source = {
   registry: "npm",
-  patience: 20,
+  patience: PATIENCE,
   modules: exported.map(({ standin }) => standin),
   use() {
     link(standins);
