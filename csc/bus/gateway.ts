@@ -13,6 +13,7 @@ import {
 import type { Component } from "../component.ts";
 import type { Bus } from "./bus.ts";
 import { GatewayAccess } from "./gateway_access.ts";
+import { SharedChannels } from "./gateway_channels.ts";
 import { MemoryBudget, Pacer, type SharedLimits } from "./gateway_limits.ts";
 import {
   addressOf,
@@ -123,7 +124,8 @@ export class Gateway implements AsyncDisposable {
     this.#access = new GatewayAccess(host, options.token, options.publicOrigins);
     this.#files = files;
     this.#context = {
-      ...{ bus, clock, log: log.child("Gateway"), components, readOnly, writable },
+      ...{ clock, log: log.child("Gateway"), components, readOnly, writable },
+      bus: new SharedChannels(bus),
       pauses: new PauseWatch(systemClock, () => {}),
       definitionBytes: 0,
     };

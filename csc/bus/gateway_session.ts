@@ -33,7 +33,7 @@ import {
 
 /** What a session needs of its gateway. */
 export interface SessionContext {
-  readonly bus: Bus;
+  readonly bus: Pick<Bus, "open">;
   readonly clock: Clock;
   readonly log: Logger;
   readonly components: readonly Component[];

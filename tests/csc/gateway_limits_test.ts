@@ -1,9 +1,9 @@
 import { assert, assertEquals, assertMatch, assertRejects } from "@std/assert";
 import { type Holder, MemoryBudget, Pacer } from "../../csc/bus/gateway_limits.ts";
-import { ExpectedError, SalRetCode, Test } from "../../csc/mod.ts";
+import { ExpectedError, Gateway, GatewayBus, SalRetCode, Test } from "../../csc/mod.ts";
 import { ConnectionError } from "../../tcpip/mod.ts";
 import { forSeeds, type Random } from "../support/random.ts";
-import { refusal } from "./fixtures.ts";
+import { refusal, started } from "./fixtures.ts";
 import {
   gatewayRig,
   peerAt,
@@ -132,6 +132,25 @@ Deno.test("the clients' definitions are bounded in sum, and one that leaves make
   assertMatch((await join()).answer.message, /definitions would take over 67108864 bytes/);
   await client.peer.close();
   assertEquals((await join()).answer.op, "ready");
+});
+
+Deno.test("clients that ask for the same share one channel of the bus, history included", async () => {
+  await using rig = await gatewayRig();
+  await using bus = new GatewayBus({ url: rig.gateway.url });
+  await using relay = await started(new Gateway({ bus, log: rig.log, port: 0 }));
+  rig.controller.evt.scalars.publish({ int0: 1 });
+  const [first, second] = await Promise.all([remoteAt(relay.url), remoteAt(relay.url)]);
+  rig.controller.evt.scalars.publish({ int0: 2 });
+  for (const int0 of [1, 2]) assertEquals((await second.evt.scalars.next()).int0, int0);
+  await using late = await remoteAt(relay.url);
+  assertEquals([late.evt.scalars.nqueued, late.evt.scalars.get()!.int0], [1, 2]);
+  await using other = await remoteAt(relay.url, undefined, ["arrays"]);
+  assertEquals([relay.clientCount, rig.gateway.clientCount], [4, 2]);
+  await Promise.all([first.close(), second.close()]);
+  await late.cmd.wait.start();
+  await rig.gateway.close();
+  for (const remote of [late, other]) await assertRejects(() => remote.doneTask, ConnectionError);
+  await assertRejects(() => remoteAt(relay.url), ConnectionError, "nothing is listening");
 });
 
 const JUNK: unknown[] = [
