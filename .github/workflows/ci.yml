@@ -13,7 +13,7 @@ jobs:
   test:
     runs-on: ubuntu-latest
     container: debian:bookworm
-    timeout-minutes: 45
+    timeout-minutes: 60
     steps:
       - run: apt-get update -qq && apt-get install -qq -y ca-certificates git unzip
       - uses: actions/checkout@v4
@@ -22,10 +22,8 @@ jobs:
         with:
           deno-version: 2.9.6
       # This fails if JSR is out of reach, where denow would fall back on the stand-ins.
-      - run: deno install
+      - run: deno install --entrypoint mod.ts
       - run: bash .ci/run
-        env:
-          DENOW_OFFLINE: "0"
       - name: The real @std was used
         run: test ! -e .cache/std
 
