@@ -7,13 +7,13 @@ import {
   orAbort,
   type StructView,
   type WaitOptions,
-  withTimeout,
 } from "../tcpip/mod.ts";
 import { type ConfigOf, ConfigurableCsc, type Controller, type Schema, State } from "../csc/mod.ts";
 import type { BaseCscOptions, MoogComponent } from "./base_csc_options.ts";
 import type { RunCommandOptions } from "./command_queue.ts";
 import type { CommandTelemetryClient } from "./command_telemetry_client.ts";
 import { ErrorCode, SetStateParam } from "./enums.ts";
+import { FrameError } from "./errors.ts";
 import { Link } from "./link.ts";
 import { type Command, makeCommand, type MoogTelemetry } from "./structs.ts";
 
@@ -140,15 +140,15 @@ export abstract class ConnectedCsc<
       const { client } = this.#link = this.#makeLink(address.host, address.port);
       await orAbort(client.startTask, signal);
       code = ErrorCode.NO_CONFIG;
-      context = `Connected to ${formatAddress(address.host, address.port)}, but got no data: `;
-      await withTimeout("the controller's configuration", limits, () => client.configuredTask);
-      if (!this.#link.hasTelemetry) await client.nextTelemetry(limits);
+      context = `Connected to ${formatAddress(address.host, address.port)}, but `;
+      await client.waitForFirstFrames(limits);
       this.assertConnected();
       this.#established = true;
     } catch (cause) {
       await this.disconnect();
       signal.throwIfAborted();
-      const report = context + messageOf(cause);
+      const trouble = cause instanceof FrameError ? "cannot read its frames" : "got no data";
+      const report = (context && `${context}${trouble}: `) + messageOf(cause);
       await this.fault(code, report);
       throw new ExpectedError(report, { cause });
     }
