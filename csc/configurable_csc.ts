@@ -47,7 +47,7 @@ function toSource(dir: string | URL | ConfigSource): ConfigSource {
 }
 
 function requireEnv(name: string, instead: string): string {
-  const value = readEnv(name);
+  const value = readEnv(name, "it counts as unset");
   if (value) return value;
   throw new ExpectedError(`Cannot find the configuration: set ${name}, or give ${instead}`);
 }

@@ -4,6 +4,7 @@ import { ConnectionError, LimitOverrunError } from "./errors.ts";
 import type { Clock } from "./support/clock.ts";
 import { messageOf } from "./support/errors.ts";
 import { Lock } from "./support/lock.ts";
+import { Logger } from "./support/logger.ts";
 import { orAbort, type WaitOptions, withTimeout } from "./support/tasks.ts";
 
 /** Anything that writes and closes like a `Deno.Conn`. */
@@ -29,7 +30,7 @@ function warnOfOldDeno(): void {
   versionChecked = true;
   const version = Deno.version.deno;
   if (!/^(1\.|2\.[0-8]\.|2\.9\.[0-4]\b)/.test(version)) return;
-  console.warn(
+  new Logger().warning(
     `Hexrot needs Deno 2.9.5 or later, and this is ${version}: ` +
       "here close() never returns if the peer has stopped reading",
   );

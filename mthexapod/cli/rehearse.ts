@@ -33,7 +33,12 @@ function nightOf(text: string | undefined): number | "all" | undefined {
 
 /** Rewrites the last line of a terminal. */
 function showProgress(text: string): void {
-  if (Deno.stderr.isTerminal()) Deno.stderr.writeSync(new TextEncoder().encode(`\r${text}\x1b[K`));
+  if (!Deno.stderr.isTerminal()) return;
+  try {
+    Deno.stderr.writeSync(new TextEncoder().encode(`\r${text}\x1b[K`));
+  } catch {
+    // The terminal has gone, which must not cost the rehearsal its recording.
+  }
 }
 
 /** `hexrot rehearse`. */

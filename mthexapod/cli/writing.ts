@@ -9,9 +9,6 @@ export function limitWriting([subcommand, ...words]: readonly string[]): void {
     words.some((word) => /^--(record|html)(=|$)/.test(word));
   if (subcommand !== "record" && !asked) {
     Deno.permissions.revokeSync({ name: "write" });
-  } else if (Deno.build.os !== "windows") {
-    // A limit on the size of files must make a write fail, and not end the process.
-    Deno.addSignalListener("SIGXFSZ", () => {});
   }
 }
 
