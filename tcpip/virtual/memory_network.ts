@@ -29,7 +29,7 @@ export interface MemoryNetworkOptions {
 
 interface Server {
   readonly clock: VirtualClock;
-  admit(socket: Socket): void;
+  admit(socket: MemorySocket): void;
 }
 
 /** What the computers on one network share. */
@@ -44,26 +44,50 @@ interface Wires extends Medium {
 /** The ports that port 0 stands for, as IANA gives them. */
 const FREE_PORTS = { first: 49152, last: 65535 };
 
-function socketOf(input: Pipe, output: Pipe, onClose: () => void): Socket {
-  let closed = false;
-  return {
-    readChunk: (most) => input.read(most),
-    async read(buffer): Promise<number | null> {
-      const bytes = await input.read(buffer.length);
-      if (bytes) buffer.set(bytes);
-      return bytes && bytes.length;
-    },
-    write: (bytes) => output.write(bytes),
-    closeWrite: () => Promise.resolve(output.end(new Deno.errors.BrokenPipe("Broken pipe"))),
-    close(): void {
-      const error = new Deno.errors.BadResource("The socket is closed");
-      if (closed) throw error;
-      closed = true;
-      output.end(error);
-      input.abandon(error);
-      onClose();
-    },
-  };
+const resetError = (): Error => new Deno.errors.ConnectionReset("Connection reset by peer");
+
+/** One end of a connection. It fails with the errors of a `Deno.TcpConn` on Linux. */
+class MemorySocket implements Socket {
+  readonly #input: Pipe;
+  readonly #output: Pipe;
+  readonly #onClose: () => void;
+  #closed: Error | undefined;
+
+  constructor(input: Pipe, output: Pipe, onClose: () => void) {
+    this.#input = input;
+    this.#output = output;
+    this.#onClose = onClose;
+  }
+
+  readChunk(most: number): Promise<Uint8Array | null> {
+    return this.#closed ? Promise.reject(this.#closed) : this.#input.read(most);
+  }
+
+  async read(buffer: Uint8Array): Promise<number | null> {
+    if (buffer.length === 0) return 0;
+    const bytes = await this.readChunk(buffer.length);
+    if (bytes) buffer.set(bytes);
+    return bytes && bytes.length;
+  }
+
+  write(bytes: Uint8Array): Promise<number> {
+    return this.#closed ? Promise.reject(this.#closed) : this.#output.write(bytes);
+  }
+
+  closeWrite(): Promise<void> {
+    if (this.#closed) return Promise.reject(this.#closed);
+    return Promise.resolve(this.#output.end(new Deno.errors.BrokenPipe("Broken pipe")));
+  }
+
+  /** @param reset Has the peer see a reset in place of the end of the stream. */
+  close(reset: boolean = false): void {
+    if (this.#closed) throw this.#closed;
+    this.#closed = new Deno.errors.BadResource("The socket is closed");
+    const interrupted = new Deno.errors.Interrupted("The socket was closed");
+    this.#output.end(interrupted, reset ? resetError() : null);
+    this.#input.abandon(interrupted);
+    this.#onClose();
+  }
 }
 
 /**
@@ -122,7 +146,7 @@ export class MemoryNetwork implements Network {
   /** Resets every connection, or those to one port. Both ends then fail to read and write. */
   cut(port?: number): void {
     for (const [pipes, to] of this.#wires.connections) {
-      const reset = new Deno.errors.ConnectionReset("Connection reset by peer");
+      const reset = resetError();
       if ((port ?? to) === to) pipes.forEach((pipe) => pipe.end(reset, reset));
     }
   }
@@ -139,8 +163,8 @@ export class MemoryNetwork implements Network {
     const pipes = [up, down];
     const forget = (): void => void wires.connections.delete(pipes);
     wires.connections.set(pipes, port);
-    server.admit(socketOf(up, down, forget));
-    return socketOf(down, up, forget);
+    server.admit(new MemorySocket(up, down, forget));
+    return new MemorySocket(down, up, forget);
   }
 
   /** Listens on a port. @throws {Deno.errors.AddrInUse} If another listener has it. */
@@ -148,13 +172,15 @@ export class MemoryNetwork implements Network {
     const { servers } = this.#wires;
     port ||= this.#freePort();
     if (servers.has(port)) throw new Deno.errors.AddrInUse("Address already in use");
-    const backlog: Socket[] = [];
+    const backlog: MemorySocket[] = [];
     let change = Promise.withResolvers<void>();
     const server: Server = {
       clock: this.clock,
       admit(socket): void {
         backlog.push(socket);
-        change.resolve();
+        // A computer that stalls still takes connections, but its program sees them only later.
+        if (this.clock.stalled) this.clock.after(0, () => change.resolve());
+        else change.resolve();
       },
     };
     servers.set(port, server);
@@ -173,7 +199,7 @@ export class MemoryNetwork implements Network {
       close(): void {
         assertOpen();
         servers.delete(port);
-        for (const socket of backlog.splice(0)) socket.close();
+        for (const socket of backlog.splice(0)) socket.close(true);
         change.resolve();
       },
     };

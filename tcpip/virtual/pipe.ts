@@ -14,6 +14,13 @@ export interface Medium {
 /** Bytes, the end of the stream (null), or a reset. */
 type Parcel = Uint8Array | null | Error;
 
+/** A read that waits for its bytes. */
+interface Read {
+  readonly most: number;
+  resolve(bytes: Uint8Array | null): void;
+  reject(error: Error): void;
+}
+
 /** One direction of a connection in memory. Parcels arrive in the order of sending. */
 export class Pipe {
   readonly #medium: Medium;
@@ -23,11 +30,12 @@ export class Pipe {
   readonly #underWay: { parcel: Parcel; due: number }[] = [];
   readonly #arrived: Parcel[] = [];
   readonly #copies = new Slab();
+  readonly #reads: Read[] = [];
   #load = 0;
   #cancelTimer: (() => void) | undefined;
-  #readError: Error | undefined;
+  /** Whether the reader has gone. */
+  #abandoned = false;
   #writeError: Error | undefined;
-  #reader: PromiseWithResolvers<Uint8Array | null> & { most: number } | undefined;
   #room: PromiseWithResolvers<void> | undefined;
 
   constructor(medium: Medium, clock: VirtualClock, onArrival: (bytes: Uint8Array) => void) {
@@ -43,6 +51,11 @@ export class Pipe {
       await (this.#room ??= Promise.withResolvers()).promise;
     }
     if (this.#writeError) throw this.#writeError;
+    if (this.#abandoned) {
+      // As with TCP, a writer learns that the reader has gone only from the answer to a write.
+      this.#refuseWrites(new Deno.errors.BrokenPipe("Broken pipe"));
+      return bytes.length;
+    }
     const length = Math.min(bytes.length, medium.capacity - this.#load);
     this.#load += length;
     for (let at = 0; at < length;) {
@@ -55,25 +68,25 @@ export class Pipe {
 
   /** Resolves to the next bytes, `most` at most, or to null at the end. */
   read(most: number): Promise<Uint8Array | null> {
-    const { promise, resolve, reject } = Promise.withResolvers<Uint8Array | null>();
-    this.#reader = { promise, resolve, reject, most };
-    this.#serve();
-    return promise;
+    return new Promise((resolve, reject) => {
+      this.#reads.push({ most, resolve, reject });
+      this.#serve();
+    });
   }
 
   /** The writer is done: writes fail with `error`, and the reader gets `last` after the data. */
   end(error: Error, last: null | Error = null): void {
-    if (!this.#writeError) this.#send(last);
+    if (!this.#writeError && !this.#abandoned) this.#send(last);
     this.#refuseWrites(error);
   }
 
-  /** The reader has gone: what was sent is lost. */
+  /** The reader has gone: what was sent is lost, and its reads that wait fail with `error`. */
   abandon(error: Error): void {
-    this.#readError = error;
+    if (this.#load > 0) this.#refuseWrites(new Deno.errors.BrokenPipe("Broken pipe"));
+    this.#abandoned = true;
     this.#underWay.length = this.#arrived.length = 0;
     this.#cancelTimer?.();
-    this.#refuseWrites(new Deno.errors.BrokenPipe("Broken pipe"));
-    this.#serve();
+    for (const read of this.#reads.splice(0)) read.reject(error);
   }
 
   #refuseWrites(error: Error): void {
@@ -109,18 +122,21 @@ export class Pipe {
   }
 
   #serve(): void {
-    const reader = this.#reader;
-    const next = this.#readError ?? this.#arrived[0];
-    if (!reader || next === undefined) return;
-    this.#reader = undefined;
-    if (next instanceof Error) return reader.reject(next);
-    if (next === null) return reader.resolve(null);
-    const whole = next.length <= reader.most;
+    while (this.#reads.length > 0 && this.#arrived.length > 0) {
+      const [read, next] = [this.#reads.shift()!, this.#arrived[0]];
+      if (next instanceof Error) read.reject(next);
+      else read.resolve(next && this.#take(next, read.most));
+    }
+  }
+
+  /** Takes `most` bytes at most of `next`, which is the first parcel that has arrived. */
+  #take(next: Uint8Array, most: number): Uint8Array {
+    const whole = next.length <= most;
     if (whole) this.#arrived.shift();
-    else this.#arrived[0] = next.subarray(reader.most);
-    this.#load -= Math.min(next.length, reader.most);
+    else this.#arrived[0] = next.subarray(most);
+    this.#load -= Math.min(next.length, most);
     this.#room?.resolve();
     this.#room = undefined;
-    reader.resolve(whole ? next : next.subarray(0, reader.most));
+    return whole ? next : next.subarray(0, most);
   }
 }

@@ -10,6 +10,11 @@ export interface VirtualClockOptions {
 
 const START_OF_2026 = 1767225637;
 
+function finite(action: string, seconds: number): number {
+  if (Number.isFinite(seconds)) return seconds;
+  throw new RangeError(`Cannot ${action} ${seconds} s: the time must be finite`);
+}
+
 /**
  * A clock that jumps to its next timer as soon as nothing else can run, so that waiting takes no
  * real time and every run is the same. It takes over time-outs too. It cannot see real input and
@@ -33,9 +38,9 @@ export class VirtualClock implements Clock {
   #root: VirtualClock = this;
   #calendar: number;
 
-  /** Starts the clock at monotonic time 0. */
+  /** Starts the clock at monotonic time 0. @throws {RangeError} If `start` is not finite. */
   constructor({ start = START_OF_2026 }: VirtualClockOptions = {}) {
-    this.#calendar = start;
+    this.#calendar = finite("start at", start);
   }
 
   /** The first clock of this world: this one, unless `peer` made it. */
@@ -76,13 +81,16 @@ export class VirtualClock implements Clock {
 
   /** Steps the calendar forward, or back if `seconds` is negative, as a time server can. */
   step(seconds: number): void {
-    this.#calendar += seconds;
+    this.#calendar += finite("step by", seconds);
   }
 
   /** Pauses this computer: for `seconds` its timers do not run, and its sockets deliver nothing. */
   stall(seconds: number): void {
     const computer = this.#computer;
-    computer.stalledUntil = Math.max(computer.stalledUntil, this.#timeline.time + seconds);
+    computer.stalledUntil = Math.max(
+      computer.stalledUntil,
+      this.#timeline.time + finite("stall for", seconds),
+    );
   }
 
   /** The clock of another computer in the same world, which steps and stalls on its own. */

@@ -3,7 +3,9 @@ import {
   type BaseClientOrServerOptions,
   Client,
   Listeners,
+  MemoryNetwork,
   OneClientServer,
+  VirtualClock,
   waitFor,
 } from "../../tcpip/mod.ts";
 import { TestLog } from "../support/log.ts";
@@ -11,6 +13,7 @@ import { TestLog } from "../support/log.ts";
 export const host = "127.0.0.1";
 export const bytes = (text: string) => new TextEncoder().encode(text);
 export const text = (data: Uint8Array) => new TextDecoder().decode(data);
+export const inMemory = () => new MemoryNetwork({ clock: new VirtualClock() });
 
 /** Records `[connected, shouldBeConnected]` at each call of a connect callback. */
 export class Changes {
