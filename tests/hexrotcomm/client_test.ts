@@ -7,7 +7,8 @@ import {
 } from "@std/assert";
 import { AbortError, concat, ConnectionError, TimeoutError } from "../../tcpip/mod.ts";
 import * as moog from "../../hexrotcomm/mod.ts";
-import { byHand, frame, inMemory, SIMPLE, status, telemetry } from "./fixtures.ts";
+import { inMemory } from "../tcpip/fixtures.ts";
+import { byHand, frame, SIMPLE, status, telemetry } from "./fixtures.ts";
 
 const { makeCommand, CommandError } = moog;
 

@@ -1,7 +1,6 @@
 import {
   bytesOf,
   concat,
-  defaultNetwork,
   type Network,
   OneClientServer,
   type StructView,
@@ -52,8 +51,6 @@ export async function connect<S extends OneClientServer>(server: S, options: Cli
 
 export const byHand = (options?: ClientOptions, network?: Network) =>
   connect(new OneClientServer({ port: 0, network }), options);
-
-export const inMemory = () => defaultNetwork(new VirtualClock());
 
 export function fastMock(options: moog.SimpleMockControllerOptions = {}) {
   const clock = new VirtualClock();

@@ -4,12 +4,17 @@ import * as moog from "../../hexrotcomm/mod.ts";
 import { Config, Telemetry } from "../../mthexapod/mod.ts";
 import { TestLog } from "../support/log.ts";
 import { forSeeds, type Random } from "../support/random.ts";
-import { frame, inMemory, status } from "./fixtures.ts";
+import { inMemory } from "../tcpip/fixtures.ts";
+import { frame, status } from "./fixtures.ts";
 
 const { bytesOf, concat } = tcpip;
 
 /** Sends each chunk once the last has been read, and returns the frames seen. */
-async function deliver(chunks: Uint8Array[], cautious = false, network = inMemory()) {
+async function deliver(
+  chunks: Uint8Array[],
+  cautious = false,
+  network: tcpip.Network = inMemory(),
+) {
   await using server = new tcpip.OneClientServer({ port: 0, network });
   await server.startTask;
   const seen: Uint8Array[] = [];

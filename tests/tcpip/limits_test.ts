@@ -4,6 +4,8 @@ import {
   ConnectionError,
   LimitOverrunError,
   MAX_WRITE_BACKLOG,
+  systemNetwork,
+  VirtualClock,
 } from "../../tcpip/mod.ts";
 import { bytes, pair, text, withRawPeer } from "./fixtures.ts";
 
@@ -21,7 +23,8 @@ function endless() {
 
 /** Fills the backlog with `count` writes of `size` bytes, behind one that cannot finish. */
 async function stall(size: number, count: number) {
-  const rig = await withRawPeer();
+  // The sockets are real, and only the second that `close` gives the peer is virtual.
+  const rig = await withRawPeer({ network: { ...systemNetwork, clock: new VirtualClock() } });
   const data = new Uint8Array(size);
   const writes = [new Uint8Array(48 << 20), ...Array(count).fill(data)].map((bytes) =>
     rig.client.write(bytes)

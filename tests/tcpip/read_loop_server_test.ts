@@ -4,9 +4,10 @@ import {
   HEARTBEAT,
   OneClientReadLoopServer,
   type OneClientReadLoopServerOptions,
+  systemNetwork,
 } from "../../tcpip/mod.ts";
 import { TestLog } from "../support/log.ts";
-import { bytes, Changes, CLOSED, connect, LOST, pair, UP } from "./fixtures.ts";
+import { bytes, Changes, CLOSED, connect, inMemory, LOST, pair, UP } from "./fixtures.ts";
 
 class Echo extends OneClientReadLoopServer {
   async readAndDispatch() {
@@ -82,47 +83,41 @@ Deno.test("a client sends heartbeats only when asked to", async () => {
 });
 
 Deno.test("other data does not count as a heartbeat", async () => {
-  const [log, changes] = [new TestLog(), new Changes()];
-  await using server = await echo({
-    log,
-    ...changes,
-    runHeartbeatMonitorTask: true,
-    maxHeartbeatInterval: 0.05,
-  });
-  await using client = await connect(server.port);
+  const [log, changes, network] = [new TestLog(), new Changes(), inMemory()];
+  await using server = await echo({ log, ...changes, network, runHeartbeatMonitorTask: true });
+  await using client = await connect(server.port, { network });
   await assertRejects(async () => {
-    while (true) await client.writeStr("data").then(() => client.readStr());
+    while (true) {
+      await client.writeStr("data").then(() => client.readStr());
+      await network.clock.sleep(0.3);
+    }
   }, ConnectionError);
-  await log.seen(/no heartbeat in 0.05 s/);
-  assertEquals(changes.seen, [UP, CLOSED]);
+  await log.seen(/no heartbeat in 10 s/);
+  assertEquals([changes.seen, Math.floor(network.clock.monotonic())], [[UP, CLOSED], 10]);
   assertThrows(() => new Echo({ port: 0, maxHeartbeatInterval: 0 }), RangeError);
 });
 
 Deno.test("each heartbeat renews the deadline", async () => {
-  await using server = await echo({ runHeartbeatMonitorTask: true, maxHeartbeatInterval: 0.2 });
-  const connecting = connect(server.port);
-  await server.connectedTask;
-  // Timers fire in the order of their deadlines, however late, so each beat comes in time.
-  for (let beat = 0; beat < 6; beat++) {
-    await new Promise<void>((resolve) => {
-      setTimeout(resolve, 50);
-      server.handleReceivedHeartbeat();
-    });
-  }
+  const network = inMemory();
+  await using server = await echo({ network, runHeartbeatMonitorTask: true });
+  const beats = { runHeartbeatSendTask: true, heartbeatSendSleep: 9 };
+  await using _client = await connect(server.port, { network, ...beats });
+  await network.clock.sleep(1000);
   assertEquals(server.connected, true);
-  await (await connecting).close();
 });
 
 Deno.test("a thousand reconnects are each served and reported, and leave nothing open", async () => {
-  const changes = new Changes();
-  await using server = await echo(changes);
-  for (let round = 1; round <= 1000; round++) {
-    const client = await connect(server.port);
-    await client.writeJson(round);
-    assertEquals(await client.readJson(), round);
-    await client.close();
-    if (round % 2) await changes.count(2 * round);
+  for (const [network, count] of [[inMemory(), 1000], [systemNetwork, 100]] as const) {
+    const changes = new Changes();
+    await using server = await echo({ ...changes, network });
+    for (let round = 1; round <= count; round++) {
+      const client = await connect(server.port, { network });
+      await client.writeJson(round);
+      assertEquals(await client.readJson(), round);
+      await client.close();
+      if (round % 2) await changes.count(2 * round);
+    }
+    await changes.count(2 * count);
+    assertEquals(changes.seen, Array(count).fill([UP, LOST]).flat());
   }
-  await changes.count(2000);
-  assertEquals(changes.seen, Array(1000).fill([UP, LOST]).flat());
 });
