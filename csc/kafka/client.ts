@@ -1,5 +1,5 @@
 import { delay } from "@std/async/delay";
-import { messageOf, orAbort, waitFor } from "../../tcpip/mod.ts";
+import { messageOf, monotonic, orAbort, systemClock, waitFor } from "../../tcpip/mod.ts";
 import type { TopicInfo } from "../component_info.ts";
 import type { Context } from "./context.ts";
 import { KafkaError } from "./kafka_error.ts";
@@ -15,7 +15,7 @@ import {
 import type { Properties } from "./settings.ts";
 
 /** Milliseconds for one question to a broker. A close may have to wait for one. */
-const ASK_TIME = 2000;
+export const ASK_TIME = 2000;
 
 /** The errors that say that a connection failed, which may be one of several, or an idle one. */
 const CONNECTION_CODES: readonly number[] = [
@@ -51,12 +51,16 @@ export class Client {
   readonly #context: Context;
   /** Returns whether it dealt with the event. */
   readonly #onEvent: (event: NativeEvent) => boolean;
+  readonly #onAnswer: (() => void) | undefined;
   #native: NativeClient | undefined;
   #onCreated: ((event: CreatedEvent) => void) | undefined;
   #state: "new" | "ready" | "probing" = "new";
   #trouble = "";
+  #doubtEnded = -Infinity;
 
-  constructor(context: Context, onEvent: (event: NativeEvent) => boolean) {
+  /** `onAnswer` is called whenever `inDoubt` ends. */
+  constructor(context: Context, onEvent: (event: NativeEvent) => boolean, onAnswer?: () => void) {
+    this.#onAnswer = onAnswer;
     this.#context = context;
     this.#onEvent = onEvent;
   }
@@ -64,6 +68,16 @@ export class Client {
   /** The client itself, once `start` has resolved. */
   get native(): NativeClient {
     return this.#native!;
+  }
+
+  /** Whether a connection has failed, and no broker has answered since. */
+  get inDoubt(): boolean {
+    return this.#state === "probing";
+  }
+
+  /** Whether every connection has held for the last minute. */
+  get steady(): boolean {
+    return !this.inDoubt && monotonic(systemClock) - this.#doubtEnded > 60;
   }
 
   /**
@@ -196,5 +210,7 @@ export class Client {
     }
     this.#trouble = "";
     this.#state = "ready";
+    this.#doubtEnded = monotonic(systemClock);
+    if (!signal.aborted) this.#onAnswer?.();
   }
 }

@@ -10,6 +10,8 @@ export interface Context {
   readonly registry: SchemaRegistry;
   /** Aborts when the channel is closed or lost, or its opening is given up. */
   readonly signal: AbortSignal;
+  /** How much is waiting for schemas, in all of the channel's topics. */
+  readonly backlog: { bytes: number };
   /** The Kafka name of one of the component's topics. */
   nameOf(topic: TopicInfo): string;
   /** Logs a warning, unless one of the same `kind` was logged just now. */

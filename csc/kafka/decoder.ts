@@ -5,9 +5,9 @@ import type { RawMessage } from "../message.ts";
 import type { AvroCodec } from "./avro_codec.ts";
 import { layoutOf } from "./avro_schema.ts";
 import type { Context } from "./context.ts";
-import { HEADER_SIZE, schemaIdOf } from "./format.ts";
+import { excerpt, HEADER_SIZE, schemaIdOf } from "./format.ts";
 
-/** How many bytes of one topic may wait for a schema. Newer messages are skipped. */
+/** How many bytes of one channel may wait for schemas. Newer messages are skipped. */
 const MAX_WAITING_BYTES = 16 * 2 ** 20;
 
 /** Seconds for which messages wait for their schema. A command must not run much later. */
@@ -33,7 +33,6 @@ export class Decoder {
   /** The fields that a schema has as `long`, and that are not bigints to us. */
   readonly #narrow = new WeakMap<AvroCodec, string[]>();
   #waiting: (Uint8Array | (() => void))[] | undefined;
-  #waitingBytes = 0;
   #failure: { id: number; error: unknown; until: number } | undefined;
 
   constructor(context: Context, topic: TopicInfo, onMessage: (message: RawMessage) => void) {
@@ -53,10 +52,8 @@ export class Decoder {
       message = this.#decode(codec, value);
     } catch (error) {
       const { name } = this.#topic;
-      return this.#context.warn(
-        `bad ${name}`,
-        `Skipped a bad ${name} message: ${messageOf(error)}`,
-      );
+      const fault = `${messageOf(error)} (${value.length} bytes: ${excerpt(value)})`;
+      return this.#context.warn(`bad ${name}`, `Skipped a bad ${name} message: ${fault}`);
     }
     this.#onMessage(message);
   }
@@ -86,18 +83,18 @@ export class Decoder {
   }
 
   #hold(value: Uint8Array): void {
-    if (this.#waitingBytes + value.length > MAX_WAITING_BYTES) {
+    const { backlog } = this.#context;
+    if (backlog.bytes + value.length > MAX_WAITING_BYTES) {
       throw new RangeError("16 MiB of others are waiting for the schema registry");
     }
-    this.#waitingBytes += value.length;
-    this.#waiting!.push(value);
+    backlog.bytes += value.length;
+    (this.#waiting ??= []).push(value);
   }
 
   #awaitSchema(id: number, value: Uint8Array): void {
     const failure = this.#failure;
     if (failure?.id === id && performance.now() < failure.until) throw failure.error;
-    this.#waiting = [value];
-    this.#waitingBytes = value.length;
+    this.#hold(value);
     this.#context.spawn(this.#fetch(id));
   }
 
@@ -122,6 +119,12 @@ export class Decoder {
     }
     const items = this.#waiting!;
     this.#waiting = undefined;
-    for (const item of items) typeof item === "function" ? this.whenDone(item) : this.push(item);
+    for (const item of items) {
+      if (typeof item === "function") this.whenDone(item);
+      else {
+        this.#context.backlog.bytes -= item.length;
+        this.push(item);
+      }
+    }
   }
 }

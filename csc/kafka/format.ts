@@ -30,6 +30,14 @@ export function withHeader(id: number, body: Uint8Array): Uint8Array<ArrayBuffer
   return value;
 }
 
+/** The start of some bytes in quotes, with all but printable ASCII escaped. */
+export function excerpt(bytes: Uint8Array, length: number = 60): string {
+  const text = String.fromCharCode(...bytes.subarray(0, length))
+    .replace(/["\\]/g, "\\$&")
+    .replace(/[^ -~]/g, (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, "0")}`);
+  return `"${text}"${bytes.length > length ? "…" : ""}`;
+}
+
 /** @throws {AvroError} If `value` has no header. */
 export function schemaIdOf(value: Uint8Array): number {
   if (value.length < HEADER_SIZE || value[0] !== 0) {

@@ -7,9 +7,13 @@ import { Decoder } from "./decoder.ts";
 /** How many of a command's latest messages are remembered, to know one that comes twice. */
 const MAX_REMEMBERED = 1000;
 
-/** Whether one writer sent `a` before `b`. A producer that retries can swap two messages. */
+/**
+ * Whether one writer sent `a` before `b`: a producer that retries can swap two messages. The stamp
+ * alone would mislead when the writer's clock steps back, and the number alone when it restarts.
+ */
 function sentBefore(a: RawMessage, b: RawMessage): boolean {
   return a.private_origin === b.private_origin && a.private_identity === b.private_identity &&
+    (a.private_seqNum as number) <= (b.private_seqNum as number) &&
     (a.private_sndStamp as number) < (b.private_sndStamp as number);
 }
 

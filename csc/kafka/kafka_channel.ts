@@ -1,4 +1,4 @@
-import { after, ConnectionError, messageOf } from "../../tcpip/mod.ts";
+import { ConnectionError, deadline, messageOf, systemClock } from "../../tcpip/mod.ts";
 import type { Channel, ChannelOptions } from "../bus/bus.ts";
 import type { Message } from "../component.ts";
 import type { TopicInfo } from "../component_info.ts";
@@ -36,6 +36,7 @@ export class KafkaChannel implements Channel {
       settings,
       registry,
       signal: this.#life.signal,
+      backlog: { bytes: 0 },
       nameOf: (topic) => kafkaName(settings.subname, options.component.name, topic.salName),
       warn: (kind, message) => this.#warn(kind, message),
       blame: (reason) => this.#reason = reason,
@@ -53,7 +54,9 @@ export class KafkaChannel implements Channel {
     const abort = (): void => this.lose(signal!.reason);
     signal?.addEventListener("abort", abort);
     let late = (): string => `Kafka at ${settings.brokers} within ${timeout} s: ${this.#reason}`;
-    const cancel = after(timeout, () => this.lose(new ConnectionError(`Cannot join ${late()}`)));
+    const cancel = deadline(systemClock, timeout, () => {
+      this.lose(new ConnectionError(`Cannot join ${late()}`));
+    });
     const step = async (tasks: Promise<unknown>[]): Promise<void> => {
       await Promise.all(tasks.map((task) => this.#spawn(task)));
       this.#life.signal.throwIfAborted();
@@ -81,6 +84,10 @@ export class KafkaChannel implements Channel {
     const { signal } = this.#life;
     if (signal.aborted) throw new ConnectionError(`Cannot write: ${messageOf(signal.reason)}`);
     this.#writer.write(topic, message);
+  }
+
+  withdraw(command: Message): boolean {
+    return this.#writer.withdraw(command);
   }
 
   /** Closes the channel, and tells its owner why. */

@@ -162,17 +162,25 @@ export class NativeClient {
     this.#topics.set(name, topic);
   }
 
-  /** Queues a copy of a message to a known topic. Without a partition, the key decides. */
-  produce(name: string, key: string, value: Uint8Array<ArrayBuffer>, partition: number = -1): void {
+  /**
+   * Queues a copy of a message to a known topic. Without a partition, the key decides. A message
+   * with a `tag` other than 0 is reported when it has been delivered, and not only if that fails.
+   */
+  produce(
+    name: string,
+    key: string,
+    value: Uint8Array<ArrayBuffer>,
+    partition: number = -1,
+    tag: number = 0,
+  ): void {
     const api = this.#running();
     const topic = this.#topics.get(name);
     if (!topic) throw new KafkaError(`Cannot write ${name}: it was not declared`);
     // With its terminator, an empty key still has an address, and so is not sent as null.
     const keyBytes = cString(key);
     const [size, keySize] = [BigInt(value.length), BigInt(keyBytes.length - 1)];
-    if (
-      api.rd_kafka_produce(topic, partition, MESSAGE_COPY, value, size, keyBytes, keySize, null)
-    ) {
+    const id = BigInt(tag);
+    if (api.rd_kafka_produce(topic, partition, MESSAGE_COPY, value, size, keyBytes, keySize, id)) {
       throw new KafkaError(`Cannot write ${name}: ${this.#say(api.rd_kafka_last_error())}`);
     }
   }
@@ -333,15 +341,18 @@ export class NativeClient {
       for (let next; (next = api.rd_kafka_event_message_next(event));) {
         const message = view(next);
         const [code, partition] = [message.getInt32(0), message.getInt32(16)];
+        const tag = type === EVENT.DELIVERY ? Number(message.getBigUint64(64)) : 0;
+        if (type === EVENT.DELIVERY && code === 0) {
+          if (tag !== 0) messages.push({ type: "delivered", tag });
+          continue;
+        }
         const topic = text(api.rd_kafka_topic_name(message.getPointer(8)));
         const value = new Uint8Array(Number(message.getBigUint64(32)));
         if (value.length > 0) view(message.getPointer(24)).copyInto(value);
         const offset = Number(message.getBigInt64(56));
         if (type === EVENT.FETCH) {
           messages.push({ type: "record", topic, partition, offset, value });
-        } else if (code) {
-          messages.push({ type: "undelivered", topic, value, text: this.#say(code) });
-        }
+        } else messages.push({ type: "undelivered", tag, topic, value, text: this.#say(code) });
       }
       return messages;
     }

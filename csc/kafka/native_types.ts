@@ -5,6 +5,7 @@ export const Code = {
   TRANSPORT: -195,
   RESOLVE: -193,
   PARTITION_EOF: -191,
+  UNKNOWN_PARTITION: -190,
   ALL_BROKERS_DOWN: -187,
   TIMED_OUT: -185,
   SSL: -181,
@@ -64,5 +65,6 @@ export type NativeEvent =
   | CreatedEvent
   | ErrorEvent
   | Position & Readonly<{ type: "record"; value: Uint8Array }>
-  | Readonly<{ type: "undelivered"; topic: string; value: Uint8Array; text: string }>
+  | Readonly<{ type: "delivered"; tag: number }>
+  | Readonly<{ type: "undelivered"; tag: number; topic: string; value: Uint8Array; text: string }>
   | Readonly<{ type: "log"; level: number; tag: string; text: string }>;

@@ -1,7 +1,7 @@
-import { after, orAbort, waitFor } from "../../tcpip/mod.ts";
+import { after, monotonic, orAbort, systemClock, waitFor } from "../../tcpip/mod.ts";
 import { nameAndIndex, type TopicInfo } from "../component_info.ts";
 import { schemaOfTopic } from "./avro_schema.ts";
-import { Client, partitionsOf } from "./client.ts";
+import { ASK_TIME, Client, partitionsOf } from "./client.ts";
 import type { Context } from "./context.ts";
 import { subjectOf } from "./format.ts";
 import { Inbox } from "./inbox.ts";
@@ -13,9 +13,26 @@ interface Cursor extends Position {
   readonly inbox: Inbox;
   /** The next to read. */
   offset: number;
+  /** The last message that was read, which only the same topic will have at the same offset. */
+  last?: Position & { readonly value: Uint8Array };
+  /** Set while `last` is read again, to learn whether the topic is the same. */
+  checking?: boolean;
   /** Set while messages from before `end` are being read. */
   history?: { readonly end: number; finish(): void };
 }
+
+/**
+ * Why a partition has lost its place: the broker no longer has the offset, the broker said that
+ * the topic is gone, or the topic is known to be a new one of the same name.
+ */
+type Loss = "offset" | "gone" | "replaced";
+
+/** Seconds between looks for a topic that is gone. */
+const SEARCH_INTERVAL = 0.5;
+/** Seconds between a controller's questions to the brokers that hold its commands. */
+const CONTACT_INTERVAL = 2;
+/** Seconds without an answer that make a gap. */
+const MIN_GAP = 5;
 
 /** What the users' files cannot change. */
 const FIXED: Properties = [
@@ -24,7 +41,13 @@ const FIXED: Properties = [
   ["auto.offset.reset", "error"],
   // History ends here if its last offset holds no message.
   ["enable.partition.eof", "true"],
+  // Otherwise a topic can be deleted and made again without a word from librdkafka.
+  ["topic.metadata.propagation.max.ms", "0"],
 ];
+
+function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
+  return a.length === b.length && a.every((byte, i) => byte === b[i]);
+}
 
 function randomSuffix(): string {
   return crypto.getRandomValues(new Uint8Array(12)).toBase64({ alphabet: "base64url" });
@@ -39,9 +62,10 @@ export class Reader {
   readonly #client: Client;
   readonly #inboxes = new Map<string, Inbox>();
   readonly #cursors = new Map<string, Cursor>();
-  /** The partitions that no longer have the offset that was next. */
-  readonly #lost = new Set<Cursor>();
+  readonly #lost = new Map<Cursor, Loss>();
   #ends: Position[] = [];
+  /** When the brokers that hold the commands last answered, in monotonic time. */
+  #contact = Infinity;
   #onLost: (() => void) | undefined;
 
   constructor(context: Context) {
@@ -73,6 +97,7 @@ export class Reader {
     if (this.#ends.length === 0) return;
     const histories = await this.#moveTo(this.#ends.map((end) => this.#add(end)));
     this.#context.spawn(this.#watch());
+    this.#context.spawn(this.#keepContact());
     await orAbort(Promise.all(histories), this.#context.signal);
   }
 
@@ -102,9 +127,32 @@ export class Reader {
         cursor.history = { end, finish: cursor.inbox.beginHistory(resolve) };
       })
     );
-    const usable = [...this.#cursors.values()].filter((cursor) => !this.#lost.has(cursor));
-    await this.#client.native.assign(usable);
+    await this.#client.native.assign(this.#usable);
     return histories;
+  }
+
+  get #usable(): Cursor[] {
+    return [...this.#cursors.values()].filter((cursor) => !this.#lost.has(cursor));
+  }
+
+  /** A network that only stalls breaks no connection, so only a question can show the gap. */
+  async #keepContact(): Promise<void> {
+    const { options, signal } = this.#context;
+    if (!options.reads.some(({ kind }) => kind === "command")) return;
+    this.#contact = monotonic(systemClock);
+    while (true) {
+      await systemClock.sleep(CONTACT_INTERVAL, { signal });
+      const commands = this.#usable.filter(({ inbox }) => inbox.topic.kind === "command");
+      const answer = this.#client.native.offsets(commands, true, ASK_TIME);
+      if (!await answer.then(() => true, () => false)) continue;
+      this.#reportGap();
+      this.#contact = monotonic(systemClock);
+    }
+  }
+
+  #reportGap(): void {
+    const seconds = monotonic(systemClock) - this.#contact;
+    if (seconds >= MIN_GAP) this.#context.options.onGap?.(seconds);
   }
 
   /** Finds new partitions, and a new place in those that lost theirs. */
@@ -114,27 +162,58 @@ export class Reader {
     while (true) {
       await waitFor<void>("a change of partitions", { signal }, (resolve) => {
         this.#onLost = resolve;
-        if (this.#lost.size > 0) resolve();
-        return after(period > 0 ? period / 1000 : Infinity, resolve);
+        const usual = period > 0 ? period / 1000 : Infinity;
+        return after(this.#lost.size > 0 ? SEARCH_INTERVAL : usual, resolve);
       });
-      const added = partitionsOf(await this.#client.describe())
-        .filter(({ topic, partition }) => !this.#cursors.has(`${topic}/${partition}`));
-      const lost = [...this.#lost];
-      if (added.length + lost.length === 0) continue;
+      this.#onLost = undefined;
+      const present = partitionsOf(await this.#client.describe());
+      const known = present.map(({ topic, partition }) =>
+        this.#cursors.get(`${topic}/${partition}`)
+      );
+      const lost = [...this.#lost].filter(([cursor]) => known.includes(cursor));
+      if (lost.length === 0 && !known.includes(undefined)) continue;
+      // Until it is unassigned, a lost partition may still deliver from its old place.
+      if (lost.length > 0) await this.#client.native.assign(this.#usable);
       // All of a new partition is news. Only commands are too dangerous to take late.
-      const fresh = added.map((position) => this.#add(position));
-      const moved = [...lost, ...fresh.filter(({ inbox }) => inbox.topic.kind === "command")];
-      const ends = await this.#client.offsets(moved, "end");
-      moved.forEach((cursor, i) => {
-        cursor.offset = ends[i];
-        this.#lost.delete(cursor);
-      });
+      const fresh = present.filter((_, i) => !known[i]).map((position) => this.#add(position));
+      const commands = fresh.filter(({ inbox }) => inbox.topic.kind === "command");
+      const asked = [...lost.map(([cursor]) => cursor), ...commands];
+      const ends = await this.#client.offsets(asked, "end");
+      const moved = asked.filter((cursor, i) => this.#place(cursor, ends[i]));
       await this.#moveTo(moved);
-      for (const { topic } of lost) {
-        const fault = `Kafka no longer has the next message of ${topic}`;
-        this.#context.warn(`lost ${topic}`, `${fault}; reading on from its end`);
-      }
     }
+  }
+
+  /** Chooses where to read on in a partition that ends at `end`. Returns whether that is the end. */
+  #place(cursor: Cursor, end: number): boolean {
+    const { topic, offset, last, inbox } = cursor;
+    const loss = this.#lost.get(cursor);
+    this.#lost.delete(cursor);
+    // A broker that is starting can deny a topic that it has, and old events must not come again.
+    cursor.checking = loss === "gone" && last !== undefined && end >= offset;
+    if (cursor.checking) {
+      cursor.offset = last!.offset;
+      return false;
+    }
+    cursor.last = undefined;
+    // A log also gets shorter when a broker loses its end, but only if that broker went down.
+    const shrank = end < offset && (loss === "gone" || this.#client.steady);
+    const isNew = loss === "replaced" || shrank || (loss === "gone" && offset === 0);
+    const fromStart = isNew && (inbox.topic.kind !== "command" || offset === 0);
+    cursor.offset = fromStart ? 0 : end;
+    if (loss) {
+      const fault = isNew
+        ? `${topic} was deleted and made again`
+        : `Kafka no longer has the next message of ${topic}`;
+      const remedy = `reading on from its ${fromStart ? "start" : "end"}`;
+      this.#context.warn(`lost ${topic}`, `${fault}; ${remedy}`);
+    }
+    return !fromStart;
+  }
+
+  #lose(cursor: Cursor, loss: Loss): void {
+    if (loss !== "offset" || !this.#lost.has(cursor)) this.#lost.set(cursor, loss);
+    this.#onLost?.();
   }
 
   #handle(event: NativeEvent): boolean {
@@ -143,13 +222,28 @@ export class Reader {
     if (!cursor) return false;
     if (event.type === "record") {
       // A new assignment fetches again what was delivered while it was being made.
-      if (event.offset < cursor.offset) return true;
+      if (event.offset < cursor.offset || this.#lost.has(cursor)) return true;
       cursor.offset = event.offset + 1;
+      if (cursor.checking) {
+        cursor.checking = false;
+        // A later offset shows that compaction has taken the message out of the same topic.
+        if (event.offset === cursor.last!.offset) {
+          if (!sameBytes(event.value, cursor.last!.value)) this.#lose(cursor, "replaced");
+          return true;
+        }
+      }
+      cursor.last = event;
+      if (cursor.inbox.topic.kind === "command") this.#reportGap();
       cursor.inbox.push(event.value);
       if (cursor.offset < (cursor.history?.end ?? 0)) return true;
     } else if (event.code === Code.AUTO_OFFSET_RESET || event.code === Code.LOG_TRUNCATION) {
-      this.#lost.add(cursor);
-      this.#onLost?.();
+      this.#lose(cursor, "offset");
+    } else if (event.code === Code.UNKNOWN_TOPIC || event.code === Code.UNKNOWN_PARTITION) {
+      this.#context.warn(
+        `gone ${cursor.topic}`,
+        `Kafka no longer has ${cursor.topic}; waiting for it`,
+      );
+      this.#lose(cursor, "gone");
     } else if (event.code !== Code.PARTITION_EOF) return false;
     cursor.history?.finish();
     cursor.history = undefined;

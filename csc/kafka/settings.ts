@@ -157,6 +157,8 @@ export function readSettings(variables?: Variables): Settings {
     ...TUNING,
     ["acks", optional(acks, variables) === "all" ? "all" : String(number(acks, 1, -1, 1))],
     ["queue.buffering.max.ms", "0"],
+    // Events wait through any outage, and librdkafka would let them fill 1 GiB.
+    ["queue.buffering.max.kbytes", "65536"],
     // Keeps telemetry, whose key is empty, in one partition and so in order.
     ["partitioner", "consistent"],
     ...readMapping("LSST_KAFKA_PRODUCER_CONFIGURATION", variables),

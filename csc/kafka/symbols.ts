@@ -42,7 +42,7 @@ export const SYMBOLS = {
   rd_kafka_topic_new: fn(P, P, B, P),
   rd_kafka_topic_name: fn(P, P),
   rd_kafka_topic_destroy: fn(V, P),
-  rd_kafka_produce: fn(I, P, I, I, B, N, B, N, P),
+  rd_kafka_produce: fn(I, P, I, I, B, N, B, N, N),
   rd_kafka_outq_len: fn(I, P),
   rd_kafka_metadata: { ...fn(I, P, I, P, B, I), nonblocking },
   rd_kafka_metadata_destroy: fn(V, P),

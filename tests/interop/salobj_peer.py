@@ -109,7 +109,18 @@ async def timer(warm_up, count):
         report(median=statistics.median(times[int(warm_up) :]))
 
 
+async def late_events(count):
+    """Counts how often Test's scalars event has not come when setScalars is acknowledged."""
+    async with salobj.Domain() as domain, salobj.Remote(domain, "Test", 1) as remote:
+        late = 0
+        for value in range(1, int(count) + 1):
+            await remote.cmd_setScalars.set_start(int0=value, timeout=TIMEOUT)
+            event = remote.evt_scalars.get()
+            late += event is None or event.int0 != value
+        report(late=late)
+
+
 if __name__ == "__main__":
     logging.basicConfig(level=logging.WARNING)
-    roles = (hexapod_remote, hexapod_csc, echo, acknowledger, timer)
+    roles = (hexapod_remote, hexapod_csc, echo, acknowledger, timer, late_events)
     asyncio.run({role.__name__: role for role in roles}[sys.argv[1]](*sys.argv[2:]))

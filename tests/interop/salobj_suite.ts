@@ -1,11 +1,19 @@
 // Hexrot and Python's salobj on one broker. HEXROT_PYTHON names a Python that has ts_salobj and
 // ts_mthexapod; without it these tests are ignored.
-import { assertAlmostEquals, assertEquals, assertMatch, assertRejects } from "@std/assert";
+import { assert, assertAlmostEquals, assertEquals, assertMatch, assertRejects } from "@std/assert";
 import { AckError, SalRetCode, setSummaryState, State } from "../../csc/mod.ts";
-import { exampleConfig } from "../../mthexapod/mod.ts";
+import { exampleConfig, moveAndWait } from "../../mthexapod/mod.ts";
 import { hexapodCsc, hexapodRemote, positionWhen } from "../kafka/hexapod.ts";
 import { finding, salobjPeer } from "../kafka/peer.ts";
-import { partyOn, remoteOn, sharedCluster, timeout, topicName } from "../kafka/support.ts";
+import {
+  askRegistry,
+  controllerOn,
+  partyOn,
+  remoteOn,
+  sharedCluster,
+  timeout,
+  topicName,
+} from "../kafka/support.ts";
 
 const python = Deno.env.get("HEXROT_PYTHON");
 const cluster = python ? sharedCluster() : undefined;
@@ -54,13 +62,33 @@ salobjTest("our Remote enables and moves salobj's hexapod, and is refused", asyn
   assertAlmostEquals((await positionWhen(remote, (z) => Math.abs(z - 100) < 1))[0], 25, 1);
   while (!remote.evt.inPosition.get()?.inPosition) await remote.evt.inPosition.next({ timeout });
 
+  for (const z of [30, 30, 0]) {
+    await moveAndWait(remote, { z }, { timeout });
+    assertAlmostEquals(remote.tel.application.get()!.position[2], z, 1);
+  }
+
   const tooFar = () => remote.cmd.move.start({ z: 1e6, sync: true }, { timeout });
   const { ackcmd } = await assertRejects(tooFar, AckError, "1000000");
   assertEquals(ackcmd.ack, SalRetCode.CMD_FAILED);
   // The schema that salobj registered was used, and no other was added.
   const subject = topicName(variables, "MTHexapod.command_move-value");
-  assertEquals(cluster!().registry.subjects.get(subject)?.length, 1);
+  assertEquals(await askRegistry(cluster!(), `subjects/${subject}/versions`), [1]);
+
+  await setSummaryState(remote, State.DISABLED, { timeout });
+  const last = await setSummaryState(remote, State.STANDBY, { timeout });
+  assertEquals(last, [State.DISABLED, State.STANDBY]);
+  assertEquals(remote.evt.summaryState.get()?.summaryState, State.STANDBY);
   assertEquals(party.log.matching(/^Skipped/), []);
+});
+
+salobjTest("salobj's Remote nearly always has an event by its ack", async (variables) => {
+  await using party = partyOn(variables);
+  const { cmd, evt } = await controllerOn(party);
+  cmd.setScalars.callback = ({ int0 }) => evt.scalars.publish({ int0 });
+  await using remote = salobjPeer(python!, ["late_events", "200"], variables);
+  const late = await finding(remote, "late");
+  // An ack that is not held gives about 40. The bound leaves room for a busy computer.
+  assert(late <= 10, `The event came after the ack in ${late} of 200 rounds`);
 });
 
 salobjTest("every type survives a trip through salobj", async (variables) => {

@@ -4,8 +4,8 @@ import { withHeader } from "../../csc/kafka/format.ts";
 import { KafkaBus, KafkaError } from "../../csc/kafka/mod.ts";
 import { ConnectionError, LogLevel } from "../../tcpip/mod.ts";
 import { runKafkaTool } from "../../tools/kafka/install.ts";
-import { answer } from "../../tools/kafka/registry.ts";
 import { forSeeds } from "../support/random.ts";
+import { answer, RegistryProxy } from "../support/registry_proxy.ts";
 import { rawWriter } from "./raw_writer.ts";
 import {
   batchesIn,
@@ -83,34 +83,38 @@ Deno.test("Kafka: a bad message is logged and skipped, also in history", async (
   await using writer = await rawWriter(cluster(), variables, "evt_scalars");
   await using other = await rawWriter(cluster(), variables, "evt_logLevel");
   const good = writer.encode({ int0: 7 });
-  const bad = [new Uint8Array(0), good.slice(0, -1), withHeader(999_999, good), other.encode({})];
-  for (const value of [...bad, good, ...bad, writer.encode({ salIndex: 2 }), bad[1]]) {
+  const bad = [
+    new TextEncoder().encode("<b>\n"),
+    new Uint8Array(0),
+    good.slice(0, -1),
+    withHeader(999_999, good),
+    other.encode({}),
+  ];
+  for (const value of [...bad, good, ...bad, writer.encode({ salIndex: 2 }), bad[2]]) {
     writer.send(value);
   }
   assertEquals((await remote.evt.scalars.next({ timeout })).int0, 7);
-  assertEquals(party.log.matching(/Skipped a bad scalars message: .*schema id/).length, 1);
+  const quoted = /Skipped a bad scalars message: .*schema id \(4 bytes: "<b>\\x0a"\)/;
+  assertEquals(party.log.matching(quoted).length, 1);
   await (await remoteOn(party, 2)).evt.scalars.aget({ timeout });
   assertEquals(remote.evt.scalars.nqueued, 0);
   assertEquals((await remoteOn(party)).evt.scalars.get()?.int0, 7);
 });
 
 Deno.test("Kafka: only its own topic waits for a schema, and keeps its order", async () => {
-  const [variables, { registry }] = [cluster().variables(), cluster()];
+  await using registry = new RegistryProxy(cluster().registry.url);
+  const variables = { ...cluster().variables(), LSST_SCHEMA_REGISTRY_URL: registry.url };
   await using party = partyOn(variables);
   const [controller, remote] = [await controllerOn(party), await remoteOn(party)];
   await using writer = await rawWriter(cluster(), variables, "evt_scalars");
+  const id = await writer.newId();
   registry.intercept = () => answer({ message: "Restarting" }, 503);
-  try {
-    for (const int0 of [1, 2, 3]) {
-      writer.send(writer.encode({ int0 }, int0 % 2 ? "New" : undefined));
-    }
-    await party.log.seen(/answered 503: Restarting/);
-    await controller.tel.scalars.setWrite({ int0: 9 });
-    assertEquals((await remote.tel.scalars.next({ timeout })).int0, 9);
-    assertEquals(remote.evt.scalars.hasData, false);
-  } finally {
-    registry.intercept = undefined;
-  }
+  for (const int0 of [1, 2, 3]) writer.send(writer.encode({ int0 }, int0 % 2 ? id : undefined));
+  await party.log.seen(/answered 503: Restarting/);
+  await controller.tel.scalars.setWrite({ int0: 9 });
+  assertEquals((await remote.tel.scalars.next({ timeout })).int0, 9);
+  assertEquals(remote.evt.scalars.hasData, false);
+  registry.intercept = undefined;
   for (const int0 of [1, 2, 3]) {
     assertEquals((await remote.evt.scalars.next({ timeout })).int0, int0);
   }
@@ -141,6 +145,44 @@ Deno.test("Kafka: history goes back as far as it is told, and ignores a swapped 
   const { scalars } = (await remoteOn(late, 0)).evt;
   assertEquals(Array.from({ length: scalars.nqueued }, () => scalars.getOldest()!.int0), [3, 4]);
 });
+
+Deno.test("Kafka: history has the newest event although its writer's clock stepped back", async () => {
+  const variables = cluster().variables();
+  await using party = partyOn(variables);
+  const witness = await remoteOn(party);
+  await using writer = await rawWriter(cluster(), variables, "evt_scalars");
+  for (const [int0, private_sndStamp] of [[1, 1000], [2, 400]]) {
+    writer.send(writer.encode({ int0, private_seqNum: int0, private_sndStamp }));
+    await witness.evt.scalars.next({ timeout });
+  }
+  assertEquals((await remoteOn(party)).evt.scalars.get()?.int0, 2);
+});
+
+for (const [label, before, after] of [["longer", 2, 4], ["shorter", 4, 2]] as const) {
+  Deno.test(`Kafka: a topic that is made again, ${label}, is read from its start`, async () => {
+    // The two libraries notice a deletion in different ways.
+    const variables = label === "longer" ? await scramVariables(cluster()) : cluster().variables();
+    await using party = partyOn(variables);
+    const [controller, remote] = [await controllerOn(party), await remoteOn(party)];
+    let int0 = 0;
+    const assertCarries = async (count: number) => {
+      const sent = Array.from({ length: count }, () => ++int0);
+      for (const int0 of sent) controller.evt.scalars.publish({ int0 });
+      for (const int0 of sent) {
+        assertEquals((await remote.evt.scalars.next({ timeout })).int0, int0);
+      }
+    };
+    await assertCarries(before);
+    const topic = ["--topic", topicName(variables, "Test.logevent_scalars")];
+    await cluster().broker.topics("--delete", ...topic);
+    await party.log.seen(/no longer has .*logevent_scalars; waiting for it/);
+    await cluster().broker.topics("--create", ...topic);
+    await assertCarries(after);
+    const remade = /logevent_scalars was deleted and made again; reading on from its start/;
+    assertEquals(party.log.matching(remade).length, 1);
+    await assertCarries(1);
+  });
+}
 
 Deno.test("Kafka: a burst arrives whole, and a message that is too large is refused", async () => {
   await using party = partyOn(cluster().variables());

@@ -1,9 +1,15 @@
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { setSummaryState, State } from "../../csc/mod.ts";
 import { moveAndWait } from "../../mthexapod/mod.ts";
-import { Cluster } from "../../tools/kafka/cluster.ts";
 import { hexapodCsc, hexapodRemote, positionWhen } from "./hexapod.ts";
-import { partyOn, scramVariables, sharedCluster, timeout, type Variables } from "./support.ts";
+import {
+  partyOn,
+  scramVariables,
+  sharedCluster,
+  spareBroker,
+  timeout,
+  type Variables,
+} from "./support.ts";
 
 const cluster = sharedCluster();
 
@@ -35,8 +41,8 @@ Deno.test("a hexapod moves on Kafka with compression", async () => {
 });
 
 Deno.test("a hexapod outlives a broker that is killed during a move", async () => {
-  await using own = await Cluster.start();
-  const [variables, { broker }] = [own.variables(), own];
+  await using spare = await spareBroker(cluster());
+  const { variables, broker } = spare;
   await using telescope = partyOn(variables);
   await using operator = partyOn(variables);
   await using csc = await hexapodCsc(telescope);

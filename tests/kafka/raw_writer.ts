@@ -5,7 +5,7 @@ import { NativeClient } from "../../csc/kafka/librdkafka.ts";
 import { avroCodec } from "../../csc/kafka/mod.ts";
 import { readSettings } from "../../csc/kafka/settings.ts";
 import type { Cluster } from "../../tools/kafka/cluster.ts";
-import { topicName, type Variables } from "./support.ts";
+import { register, topicName, type Variables } from "./support.ts";
 
 /** Writes any bytes to one topic of Test, as a faulty or a foreign peer might. */
 export async function rawWriter(cluster: Cluster, variables: Variables, attrName: string) {
@@ -17,12 +17,13 @@ export async function rawWriter(cluster: Cluster, variables: Variables, attrName
   const { library, producer } = readSettings(variables);
   const client = await NativeClient.create(library, "producer", producer, () => {});
   client.addTopic(name);
+  const id = await register(cluster, subjectOf(name), schema);
   return {
-    /** A valid message. A description gives it a schema id that no reader has seen. */
-    encode(fields: Record<string, unknown>, description?: string) {
-      const id = cluster.registry.register(subjectOf(name), { ...schema, description });
-      return withHeader(id, avroCodec(schema).encode({ salIndex: 1, ...fields }));
-    },
+    /** Registers the schema under an id that no reader has seen. */
+    newId: () => register(cluster, subjectOf(name), { ...schema, description: name }),
+    /** A valid message. */
+    encode: (fields: Record<string, unknown>, schemaId = id) =>
+      withHeader(schemaId, avroCodec(schema).encode({ salIndex: 1, ...fields })),
     send: (value: Uint8Array<ArrayBuffer>, partition = 0) =>
       client.produce(name, "key", value, partition),
     [Symbol.asyncDispose]: () => client.close(),

@@ -1,6 +1,6 @@
 import { Controller, Domain, Remote, Test } from "../../csc/mod.ts";
 import { KafkaBus } from "../../csc/kafka/mod.ts";
-import { SCRAM_USER } from "../../tools/kafka/broker.ts";
+import { Broker, SCRAM_USER } from "../../tools/kafka/broker.ts";
 import { Cluster } from "../../tools/kafka/cluster.ts";
 import { installRecentLibrdkafka } from "../../tools/kafka/install.ts";
 import { TestLog } from "../support/log.ts";
@@ -10,12 +10,41 @@ export const timeout = 120;
 
 export type Variables = Record<string, string>;
 
-/** Runs one cluster for all the tests of the calling file. */
+let shared: (() => Cluster) | undefined;
+
+/** Runs one cluster for all the tests of this process. */
 export function sharedCluster() {
+  if (shared) return shared;
   let cluster: Cluster | undefined;
   Deno.test.beforeAll(async () => void (cluster = await Cluster.start()));
   Deno.test.afterAll(() => cluster?.close());
-  return () => cluster!;
+  return shared = () => cluster!;
+}
+
+/** A broker for a test to kill. It restarts sooner than the shared one, which has many topics. */
+export async function spareBroker(cluster: Cluster) {
+  const broker = new Broker();
+  await broker.open().catch((error) => broker.close().then(() => Promise.reject(error)));
+  const variables = { ...cluster.variables(), LSST_KAFKA_BROKER_ADDR: broker.address };
+  return { broker, variables, [Symbol.asyncDispose]: () => broker.close() };
+}
+
+/** Speaks to the registry as another party would. */
+export async function askRegistry(cluster: Cluster, path: string, method = "GET", json?: object) {
+  const init = {
+    method,
+    headers: { "content-type": "application/json" },
+    body: JSON.stringify(json),
+  };
+  const response = await fetch(`${cluster.registry.url}/${path}`, init);
+  if (response.ok) return await response.json();
+  throw new Error(`Cannot ${method} ${path}: ${await response.text()}`);
+}
+
+/** Adds a schema to a subject, and returns its id. */
+export async function register(cluster: Cluster, subject: string, schema: object): Promise<number> {
+  const body = { schema: JSON.stringify(schema) };
+  return (await askRegistry(cluster, `subjects/${subject}/versions`, "POST", body)).id;
 }
 
 export async function scramVariables(cluster: Cluster): Promise<Variables> {

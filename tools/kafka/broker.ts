@@ -1,26 +1,8 @@
-import { withTimeout } from "../../tcpip/mod.ts";
 import { installKafka, JAVA_OPTIONS, QUICK_START, runKafkaTool } from "./install.ts";
+import { freePorts, JavaServer } from "./java_server.ts";
 
 /** The account on the SCRAM-SHA-512 listener. */
 export const SCRAM_USER = { username: "tester", password: "test-broker-only" } as const;
-
-/** Becomes the JVM, and kills it when its input closes, so that it never outlives its parent. */
-const TETHER = 'exec 3<&0; (read -r _ <&3; kill -9 $$) >/dev/null 2>&1 & exec java "$@" 2>&1';
-
-/** Free ports below the range of outgoing connections, one of which could take a stopped broker's. */
-export function freePorts(count: number): number[] {
-  const ports = new Set<number>();
-  while (ports.size < count) {
-    const port = 20000 + Math.floor(Math.random() * 10000);
-    try {
-      Deno.listen({ hostname: "127.0.0.1", port }).close();
-      ports.add(port);
-    } catch (error) {
-      if (!(error instanceof Deno.errors.AddrInUse)) throw error;
-    }
-  }
-  return [...ports];
-}
 
 export interface BrokerOptions {
   /** Compiles its code fully, as a broker in service does. Default: false, for a quick start. */
@@ -28,7 +10,7 @@ export interface BrokerOptions {
 }
 
 /** A single Apache Kafka node in KRaft mode, on loopback, with its data in a temporary folder. */
-export class Broker implements AsyncDisposable {
+export class Broker extends JavaServer {
   /** `host:port` of the listener that needs no password. */
   readonly address: string;
   /** `host:port` of the listener for {@link SCRAM_USER}. */
@@ -37,26 +19,19 @@ export class Broker implements AsyncDisposable {
   readonly #javaOptions: readonly string[];
   readonly #folder = Deno.makeTempDirSync({ prefix: "hexrot-kafka-" });
   readonly #config = `${this.#folder}/server.properties`;
-  #child: Deno.ChildProcess | undefined;
 
-  private constructor({ optimized }: BrokerOptions) {
+  constructor({ optimized }: BrokerOptions = {}) {
+    super();
     this.#javaOptions = optimized ? JAVA_OPTIONS : [...JAVA_OPTIONS, QUICK_START];
     [this.address, this.scramAddress, this.#controller] = freePorts(3)
       .map((port) => `127.0.0.1:${port}`);
   }
 
   /** Installs Kafka if need be, and starts an empty broker. */
-  static async start(options: BrokerOptions = {}): Promise<Broker> {
+  async open(): Promise<void> {
     await installKafka();
-    const broker = new Broker(options);
-    try {
-      await broker.#format();
-      await broker.restart();
-      return broker;
-    } catch (error) {
-      await broker.close();
-      throw error;
-    }
+    await this.#format();
+    await this.restart();
   }
 
   /** The file that holds the first messages of a topic's first partition. */
@@ -72,41 +47,15 @@ export class Broker implements AsyncDisposable {
 
   /** Starts the broker, with the ports and data that it had. */
   async restart(): Promise<void> {
-    await this.kill();
     const announce = "-Dorg.slf4j.simpleLogger.log.kafka.server.KafkaRaftServer=info";
-    const child = new Deno.Command("sh", {
-      args: ["-c", TETHER, "sh", ...this.#javaOptions, announce, "kafka.Kafka", this.#config],
-      stdin: "piped",
-      stdout: "piped",
-    }).spawn();
-    this.#child = child;
-    await withTimeout("the broker to start", { timeout: 300 }, async () => {
-      let tail = "";
-      // Nothing is read after the start: a test's sanitizer would blame it for the pending read.
-      for await (const text of child.stdout.pipeThrough(new TextDecoderStream())) {
-        tail = tail.slice(-8000) + text;
-        if (tail.includes("Kafka Server started")) return;
-      }
-      throw new Error(`The broker ended:\n${tail}`);
-    });
-  }
-
-  /** Ends the broker with SIGKILL. */
-  async kill(): Promise<void> {
-    const child = this.#child;
-    this.#child = undefined;
-    await child?.stdin.close();
-    await child?.status;
+    const args = [...this.#javaOptions, announce, "kafka.Kafka", this.#config];
+    await this.start("the broker", args, "Kafka Server started");
   }
 
   /** Ends the broker and deletes its data. */
   async close(): Promise<void> {
     await this.kill();
     await Deno.remove(this.#folder, { recursive: true });
-  }
-
-  [Symbol.asyncDispose](): Promise<void> {
-    return this.close();
   }
 
   async #format(): Promise<void> {

@@ -1,18 +1,25 @@
 import { Broker, type BrokerOptions } from "./broker.ts";
-import { TestRegistry } from "./registry.ts";
+import { Registry } from "./registry.ts";
 
 /** A broker and a schema registry on loopback. */
 export class Cluster implements AsyncDisposable {
   readonly broker: Broker;
-  readonly registry: TestRegistry = new TestRegistry();
+  readonly registry: Registry = new Registry();
   #subnames = 0;
 
-  private constructor(broker: Broker) {
-    this.broker = broker;
+  private constructor(options?: BrokerOptions) {
+    this.broker = new Broker(options);
   }
 
+  /** Installs both if need be, and starts them empty. */
   static async start(options?: BrokerOptions): Promise<Cluster> {
-    return new Cluster(await Broker.start(options));
+    const cluster = new Cluster(options);
+    const starts = [cluster.broker.open(), cluster.registry.open()];
+    // Both are waited for, so that neither can start after a failure has closed the cluster.
+    const failure = (await Promise.allSettled(starts)).find((start) => start.status === "rejected");
+    if (!failure) return cluster;
+    await cluster.close();
+    throw failure.reason;
   }
 
   /** The variables that lead here. Each call has a subname of its own, and so empty topics. */
@@ -27,7 +34,7 @@ export class Cluster implements AsyncDisposable {
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.broker.close(), this.registry.close()]);
+    await Promise.all([this.broker.close(), this.registry.kill()]);
   }
 
   [Symbol.asyncDispose](): Promise<void> {

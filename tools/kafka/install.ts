@@ -1,4 +1,4 @@
-import { messageOf } from "../../tcpip/mod.ts";
+import { Lock, messageOf } from "../../tcpip/mod.ts";
 
 const pathOf = (relative: string): string =>
   decodeURIComponent(new URL(relative, import.meta.url).pathname);
@@ -6,12 +6,18 @@ const pathOf = (relative: string): string =>
 const POM = pathOf("pom.xml");
 const CACHE = pathOf("../../.cache/kafka");
 const WHEEL_VERSION = "2.16.2";
+const REGISTRY_VERSION = "2.3.1.Final";
 
-/** Options for a small and quiet JVM that has Kafka's classes. */
-export const JAVA_OPTIONS: readonly string[] = [
+/** Options for a small JVM. */
+export const JVM_OPTIONS: readonly string[] = [
   "-Xmx384m",
   "-XX:+UseSerialGC",
   "-Djava.net.preferIPv4Stack=true",
+];
+
+/** Options for a small and quiet JVM that has Kafka's classes. */
+export const JAVA_OPTIONS: readonly string[] = [
+  ...JVM_OPTIONS,
   "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn",
   "-cp",
   `${CACHE}/libs/*`,
@@ -32,21 +38,46 @@ async function run(program: string, args: readonly string[], debian: string): Pr
   return out;
 }
 
+const mavenTurns = new Lock();
+
+/** One at a time, since two runs could each write half of a file in their shared repository. */
+function maven(...args: string[]): Promise<string> {
+  const options = ["--batch-mode", "--quiet", `--file=${POM}`, `-Dmaven.repo.local=${CACHE}/m2`];
+  return mavenTurns.run(() => run("mvn", [...options, ...args], "maven"));
+}
+
+/** Has Maven copy the Apicurio registry under `.cache/`, and returns the path of its jar. */
+export async function installRegistry(): Promise<string> {
+  const folder = `${CACHE}/apicurio-${REGISTRY_VERSION}`;
+  if (!await Deno.stat(folder).catch(() => undefined)) {
+    console.error("Installing the Apicurio schema registry under .cache/");
+    const partial = `${folder}.partial`;
+    await Deno.remove(partial, { recursive: true }).catch(() => {});
+    await maven(
+      `-Dartifact=io.apicurio:apicurio-registry-app:${REGISTRY_VERSION}:tar.gz:all`,
+      `-DoutputDirectory=${partial}`,
+      "-Dmdep.stripVersion",
+      "dependency:copy",
+    );
+    const archive = `${partial}/apicurio-registry-app-all.tar.gz`;
+    await run("tar", ["-xzf", archive, "-C", partial], "tar");
+    await Deno.remove(archive);
+    await Deno.rename(partial, folder);
+  }
+  return `${folder}/apicurio-registry-app-${REGISTRY_VERSION}-runner.jar`;
+}
+
 /** Has Maven copy Kafka's jars under `.cache/`, unless those of the present POM are there. */
 export async function installKafka(): Promise<void> {
   const [pom, stamp] = [await Deno.readTextFile(POM), `${CACHE}/installed.xml`];
   if (pom === await Deno.readTextFile(stamp).catch(() => "")) return;
   console.error("Installing Apache Kafka under .cache/");
   await Deno.remove(`${CACHE}/libs`, { recursive: true }).catch(() => {});
-  await run("mvn", [
-    "--batch-mode",
-    "--quiet",
-    `--file=${POM}`,
-    `-Dmaven.repo.local=${CACHE}/m2`,
+  await maven(
     `-DoutputDirectory=${CACHE}/libs`,
     "-DincludeScope=runtime",
     "dependency:copy-dependencies",
-  ], "maven");
+  );
   await Deno.writeTextFile(stamp, pom);
 }
 

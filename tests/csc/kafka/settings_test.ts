@@ -2,7 +2,7 @@ import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { Domain, Remote, Test } from "../../../csc/mod.ts";
 import { KafkaBus, KafkaError } from "../../../csc/kafka/mod.ts";
 import { lastValue, readSettings } from "../../../csc/kafka/settings.ts";
-import { TestRegistry } from "../../../tools/kafka/registry.ts";
+import { RegistryProxy } from "../../support/registry_proxy.ts";
 import { withFiles } from "../../kafka/support.ts";
 
 // Nothing here connects.
@@ -92,7 +92,7 @@ Deno.test({
   permissions: { ffi: false, net: "inherit", env: false },
 }, async () => {
   assertThrows(() => new KafkaBus(), KafkaError, "--allow-env");
-  await using registry = new TestRegistry();
+  await using registry = new RegistryProxy();
   const own = { LSST_KAFKA_BROKER_ADDR: new URL(registry.url).host };
   await using bus = new KafkaBus({
     variables: { ...base, ...own, LSST_SCHEMA_REGISTRY_URL: registry.url },
