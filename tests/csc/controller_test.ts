@@ -6,11 +6,12 @@ import {
   Domain,
   MemoryBus,
   Remote,
+  State,
   Test,
 } from "../../csc/mod.ts";
 import { startCsc } from "../../csc/testing/mod.ts";
 import { TestLog } from "../support/log.ts";
-import { drain, refusal, settle, started, testPair } from "./fixtures.ts";
+import { drain, refusal, settle, started, startLamp, testPair } from "./fixtures.ts";
 
 type Options = Partial<ControllerOptions<typeof Test>>;
 
@@ -186,4 +187,22 @@ Deno.test("setLogLevel sets the level, ignores the subsystem, and reports a chan
     "40",
   ]);
   assertEquals(drain(rig.remote.evt.logMessage).map(({ message }) => message), ["at 10"]);
+});
+
+Deno.test("a fault with a code or report of the wrong type is still reported and handled", async () => {
+  for (const [code, report] of [[2 ** 40, "Too hot"], [1, new Error("Too hot")]] as const) {
+    await using rig = await startLamp();
+    await rig.csc.fault(code, report as string);
+    await settle();
+    assertEquals(rig.remote.evt.summaryState.get()?.summaryState, State.FAULT);
+    assertEquals(rig.csc.calls.at(-1), `handleSummaryState ${State.FAULT}`);
+    assert(rig.logs.some(({ message }) => /^Fault .*Too hot/.test(message)));
+  }
+});
+
+Deno.test("aget gives the newest of the messages that come together", async () => {
+  await using rig = await testPair();
+  const first = rig.remote.evt.scalars.aget();
+  for (const int0 of [1, 2, 3]) rig.controller.evt.scalars.publish({ int0 });
+  assertEquals((await first).int0, 3);
 });
