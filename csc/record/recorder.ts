@@ -1,12 +1,12 @@
 import { after, deferred, handled, type Logger, messageOf, outside } from "../../tcpip/mod.ts";
-import type { Channel } from "../bus/bus.ts";
+import type { Channel, ChannelOptions } from "../bus/bus.ts";
 import type { Component } from "../component.ts";
-import { type ComponentInfo, describeComponent, type TopicInfo } from "../component_info.ts";
+import { type ComponentInfo, describeComponent } from "../component_info.ts";
 import type { Domain } from "../domain.ts";
 import type { RawMessage } from "../message.ts";
 import { literalPath, RecordingError } from "./file.ts";
 import { type Cell, type Place, placesOf, quote, tableOf, writeRow } from "./layout.ts";
-import { planRecording } from "./plan.ts";
+import { type Plan, planRecording } from "./plan.ts";
 import { Writer } from "./writer.ts";
 
 /** A component to record. */
@@ -130,38 +130,51 @@ export class Recorder implements AsyncDisposable {
   }
 
   async #start(sources: [ComponentInfo, number][]): Promise<void> {
+    const refuse = (cause: unknown): never => {
+      throw new RecordingError(`Cannot record to ${this.#path}: ${messageOf(cause)}`, { cause });
+    };
     const topics = sources.flatMap(([{ name, topics }]) =>
       [...topics.values()].map((topic) => ({ name, topic, places: placesOf(topic) }))
     );
+    const tables = topics.map(({ name, topic, places }) => ({
+      name: quote(tableOf(name, topic)),
+      width: places.reduce((sum, { columns }) => sum + columns.length, 0),
+    }));
+    let plan: Plan;
     try {
-      const { end, ...plan } = planRecording(this.#path, sources.map(([component]) => component));
-      const tables = topics.map(({ name, topic, places }) => ({
-        name: quote(tableOf(name, topic)),
-        width: places.reduce((sum, { columns }) => sum + columns.length, 0),
-      }));
-      this.#time = end;
-      this.#writer = new Writer();
-      const path = literalPath(this.#path);
-      const opened = this.#writer.send({ ...plan, path, tables, start: this.#now() });
-      await outside(this.#domain.clock, opened);
-    } catch (cause) {
-      const message = `Cannot record to ${this.#path}: ${messageOf(cause)}`;
-      throw new RecordingError(message, { cause });
+      plan = planRecording(this.#path, sources.map(([component]) => component));
+    } catch (error) {
+      return refuse(error);
     }
-    const tables = new Map(topics.map(({ topic, places }, table) => [topic, { table, places }]));
+    this.#time = plan.end;
+    const start = this.#now();
+    // The bus comes first, so that a wrong address leaves no file behind.
+    const byTopic = new Map(topics.map(({ topic, places }, table) => [topic, { table, places }]));
+    await this.#subscribe(sources, (topic, message) => this.#take(byTopic.get(topic)!, message));
+    const writer = new Writer();
+    const opened = writer.send({ ...plan, path: literalPath(this.#path), tables, start });
+    await outside(this.#domain.clock, opened).catch(refuse);
+    this.#writer = writer;
+    this.#flush();
+  }
+
+  async #subscribe(
+    sources: [ComponentInfo, number][],
+    onMessage: ChannelOptions["onMessage"],
+  ): Promise<void> {
     const { bus, identity } = this.#domain;
     const { signal } = this.#life;
     const opened = await Promise.allSettled(sources.map(async ([component, index]) => {
       const channel = await bus.open({
-        ...{ component, index, identity, signal, history: true, log: this.#log },
+        ...{ component, index, identity, signal, onMessage, history: true, log: this.#log },
         reads: [...component.topics.values()],
         writes: [],
-        onMessage: (topic: TopicInfo, message) => this.#take(tables.get(topic)!, message),
         onLoss: (error) => this.#fail(error),
       });
       this.#channels.push(channel);
     }));
     for (const result of opened) if (result.status === "rejected") throw result.reason;
+    signal.throwIfAborted();
   }
 
   /** The time, which never goes back, so that the order of times is the order of arrival. */
@@ -189,17 +202,18 @@ export class Recorder implements AsyncDisposable {
   }
 
   async #flush(closed = false): Promise<void> {
-    const [cells, bytes] = [this.#cells, this.#batchBytes];
     this.#cancelFlush?.();
     this.#cancelFlush = undefined;
+    if (!this.#writer) return;
+    const [cells, bytes] = [this.#cells, this.#batchBytes];
     this.#cells = [];
     this.#batchBytes = 0;
     this.#sentBytes += bytes;
     try {
-      const sent = this.#writer?.send({ cells, end: this.#now(), dropped: this.#dropped, closed });
+      const sent = this.#writer.send({ cells, end: this.#now(), dropped: this.#dropped, closed });
       // Virtual time would outrun any disk, so it waits rather than have messages dropped.
       const wait = closed || this.#sentBytes > this.#maxQueuedBytes / 8;
-      await (sent && wait ? outside(this.#domain.clock, sent) : sent);
+      await (wait ? outside(this.#domain.clock, sent) : sent);
     } catch (cause) {
       const message = `The recording in ${this.#path} has ended: ${messageOf(cause)}`;
       this.#fail(new RecordingError(message, { cause }));

@@ -213,3 +213,10 @@ Deno.test("a file that is no recording, or a newer one, is refused by name and l
   await assertRejects(() => w.record({ path: w.folder }), RecordingError, "it is a directory");
   await assertRejects(() => w.record({ path: `${w.path}/x.db` }), RecordingError, "no such folder");
 });
+
+Deno.test("a bus that cannot be joined leaves no file behind", async () => {
+  await using w = world();
+  await w.domain.bus.close();
+  await assertRejects(() => w.record(), Error, "Cannot join the bus");
+  assertEquals([...Deno.readDirSync(w.folder)], []);
+});
