@@ -79,6 +79,12 @@ export interface HexapodSummary {
 type Event<Name extends keyof typeof MTHexapod.events> = EventOf<typeof MTHexapod, Name>;
 type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
 
+/** A command and its final ack. */
+interface Exchange {
+  command?: { name: string; sent: Moment; summary: Mutable<CommandSummary> };
+  answer?: { ack: number; result: string };
+}
+
 /** The topics that a tally reads beside commands and acks. Of telemetry it needs one field each. */
 export const TALLIED: ReadonlyMap<string, true | readonly string[]> = new Map(Object.entries(
   {
@@ -96,7 +102,7 @@ export const TALLIED: ReadonlyMap<string, true | readonly string[]> = new Map(Ob
 
 const MAX_FAULTS = 1000;
 const COMMANDS_PER_FAULT = 5;
-/** How many commands may wait for their final ack. */
+/** How many commands and acks may wait for each other. */
 const MAX_PENDING = 1000;
 const MAX_TEXT = 2000;
 /** A strut's reading must change by this many µm to count as travel, so that noise does not. */
@@ -115,7 +121,7 @@ export class HexapodTally {
   readonly #stateSeconds: Record<string, number> = {};
   readonly #faultList: Mutable<FaultSummary>[] = [];
   readonly #recent: CommandSummary[] = [];
-  readonly #pending = new Map<string, [string, Moment, Mutable<CommandSummary>]>();
+  readonly #pending = new Map<string, Exchange>();
   readonly #travel = [0, 0, 0, 0, 0, 0];
   readonly #anchors = [NaN, NaN, NaN, NaN, NaN, NaN];
   #longest = { maxStrut: NaN, maxStrutNumber: NaN, maxStrutAt: NaN };
@@ -243,26 +249,38 @@ export class HexapodTally {
     this.#error = { code, report };
   }
 
-  #takeCommand(topic: TopicInfo, data: Message, now: Moment): void {
+  #takeCommand(topic: TopicInfo, data: Message, sent: Moment): void {
     const { private_identity: identity, private_origin, private_seqNum } = data;
     const sender = identity.slice(0, MAX_TEXT);
-    const command = { time: now.time, text: describe(topic, data), sender, result: "" };
-    if (this.#recent.push(command) > COMMANDS_PER_FAULT) this.#recent.shift();
-    this.#pending.set(`${private_seqNum} ${private_origin} ${sender}`, [topic.name, now, command]);
-    if (this.#pending.size > MAX_PENDING) this.#pending.delete(this.#pending.keys().next().value!);
+    const summary = { time: sent.time, text: describe(topic, data), sender, result: "" };
+    if (this.#recent.push(summary) > COMMANDS_PER_FAULT) this.#recent.shift();
+    const command = { name: topic.name, sent, summary };
+    this.#pair(`${private_seqNum} ${private_origin} ${sender}`, { command });
   }
 
   #takeAck({ ack, result, identity, origin, private_seqNum }: AckCmd): void {
     if (!isFinalAck(ack)) return;
     if (ack !== SalRetCode.CMD_COMPLETE && ack !== SalRetCode.CMD_ABORTED) this.#refused++;
-    const key = `${private_seqNum} ${origin} ${identity.slice(0, MAX_TEXT)}`;
-    const pending = this.#pending.get(key);
-    if (!pending) return;
+    const answer = { ack, result: result.slice(0, MAX_TEXT) || (SalRetCode[ack] ?? String(ack)) };
+    this.#pair(`${private_seqNum} ${origin} ${identity.slice(0, MAX_TEXT)}`, { answer });
+  }
+
+  /** Kafka keeps no order between topics, so an ack may come before its command. */
+  #pair(key: string, half: Exchange): void {
+    const { command, answer } = { ...this.#pending.get(key), ...half };
+    if (!command || !answer) {
+      this.#pending.set(key, half);
+      if (this.#pending.size > MAX_PENDING) {
+        this.#pending.delete(this.#pending.keys().next().value!);
+      }
+      return;
+    }
     this.#pending.delete(key);
-    const [name, sent, command] = pending;
-    command.result = result.slice(0, MAX_TEXT) || (SalRetCode[ack] ?? String(ack));
-    if (ack !== SalRetCode.CMD_COMPLETE) return;
-    if (name === "stop") this.#moves.end();
-    else if ((MOVE_COMMANDS as readonly string[]).includes(name)) this.#moves.accepted(sent);
+    command.summary.result = answer.result;
+    if (answer.ack !== SalRetCode.CMD_COMPLETE) return;
+    if (command.name === "stop") this.#moves.end();
+    else if (MOVE_COMMANDS.some((name) => name === command.name)) {
+      this.#moves.accepted(command.sent);
+    }
   }
 }

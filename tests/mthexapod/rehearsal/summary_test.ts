@@ -81,7 +81,8 @@ Deno.test("a fault has its report, in either order, and the commands before it; 
   ): Step => [time, "evt_errorCode", { errorCode, errorReport }];
   const summary = summarize(1010, [
     state(0, State.ENABLED),
-    ...[1, 2, 3, 4, 5, 6].flatMap((z) => command(z, "move", { z, sync: true })),
+    // Each ack overtakes its command.
+    ...[1, 2, 3, 4, 5, 6].flatMap((z) => command(z, "move", { z, sync: true }).reverse()),
     ...[error(10, 1, "Following\nerror"), state(10, State.FAULT), error(11, -3, "Interlock")],
     ...[[20] as Step, state(1000, State.FAULT), error(1000, -3, "Interlock")],
     ...[state(1002, State.STANDBY), state(1005, State.FAULT), error(1005, 2, "Lost")],
