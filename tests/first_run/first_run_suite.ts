@@ -49,12 +49,14 @@ Deno.test("JSR is used if it is there, and may then go", async () => {
   assertMatch(await simulate(user), STANDINS);
 });
 
-Deno.test("a silent JSR is given up, and may then come; a stuck checkout heals", async () => {
+Deno.test("a silent registry is given up, and JSR may then come; a stuck checkout heals", async () => {
   await using jsr = await startRegistry("silent");
   await using user = await newcomer({ deno, env: { JSR_URL: jsr.url } });
   // An earlier denow left this file when JSR had not been reached.
   await Deno.mkdir(`${user.clone}/.cache`);
   await Deno.writeTextFile(`${user.clone}/.cache/jsr-reached`, "");
+  await using withoutDeno = await newcomer({ env: { NPM_CONFIG_REGISTRY: jsr.url } });
+  await using waiting = withoutDeno.type("./denow --version");
   const said = await Promise.all([
     simulate(user),
     ...[1, 2, 3].map(() => user.run("./denow task hexrot --version")),
@@ -62,6 +64,7 @@ Deno.test("a silent JSR is given up, and may then come; a stuck checkout heals",
   assertMatch(said.join(), /fetching from JSR, which has 5 s to answer\n.*no answer in 5 s/);
   for (const text of said) assertMatch(text, STANDINS);
   await succeeds("diff", ["-r", "tools/std_standins", ".cache/std"], { cwd: user.clone });
+  assertMatch((await waiting.result()).err, /npm's registry gave no answer in 15 s/);
 
   jsr.state = "up";
   await Deno.writeTextFile(`${user.clone}/.cache/std/async/delay.ts`, "out of date");
