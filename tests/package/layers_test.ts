@@ -1,44 +1,39 @@
 import { assert, assertEquals } from "@std/assert";
 import { VERSION } from "../../mthexapod/mod.ts";
 import { Process, ROOT } from "../support/process.ts";
+import { filesIn, LAYERS, manifest } from "./support.ts";
 
-const LAYERS = ["tcpip", "csc", "hexrotcomm", "mthexapod"];
-const manifest = JSON.parse(await Deno.readTextFile(`${ROOT}deno.json`));
 const entries = Object.values<string>(manifest.exports).map((path) => path.slice(2));
 
-/** The imports that only the recorder and the reader of visits may have. */
-const STORAGE = /^import .* from "(node:sqlite|@std\/csv\/parse)";$/gm;
-const STORES = /^(csc\/record|mthexapod\/rehearsal)\//;
+/** What any module may import from outside the package. */
+const LIGHT = /^@std\/(async|streams|yaml|jsonc)\/[\w-]+$/;
+/** What only the tools around the four layers may import. */
+const HEAVY = /^(@std\/(csv|xml)\/[\w-]+|node:(sqlite|readline|process))$/;
 
-function* sources(folder: string): Generator<string> {
-  for (const { name, isDirectory } of Deno.readDirSync(ROOT + folder)) {
-    if (isDirectory) yield* sources(`${folder}/${name}`);
-    else if (/\.[jt]s$/.test(name)) yield `${folder}/${name}`;
-  }
+function sources(folder: string) {
+  return [...filesIn(folder)].filter((file) => /\.[jt]s$/.test(file));
 }
 
-Deno.test("imports point one way, cross a layer only at an export, and leave only for @std", () => {
+/** What a file imports: a path in the checkout, or else the specifier as it is. */
+function importsOf(file: string) {
+  const code = Deno.readTextFileSync(ROOT + file).replace(/^\s*\/?\*.*$/gm, "");
+  const pattern = /(^(?:import|export|\})[^"`=\n]*from |^import |import\()"([^"]+)"/gm;
+  return [...code.matchAll(pattern)].map(([, start, specifier]) => {
+    const local = specifier.startsWith(".");
+    const target = local ? new URL(specifier, `file:///${file}`).pathname.slice(1) : specifier;
+    return { target, local, eager: !/^(import\(|(import|export) type )/.test(start) };
+  });
+}
+
+Deno.test("imports point one way, cross a layer only at an export, and leave only for @std or Deno's own", () => {
   const crossings = new Set<string>();
   for (const [level, layer] of LAYERS.entries()) {
     for (const file of sources(layer)) {
-      const text = Deno.readTextFileSync(ROOT + file).replace(/^\s*\/?\*.*$/gm, "");
-      const code = STORES.test(file) ? text.replace(STORAGE, "") : text;
-      for (
-        const [, specifier] of code.matchAll(
-          /(?:^(?:import|export|\})[^"`=\n]*from |^import |import\()"([^"]+)"/gm,
-        )
-      ) {
-        if (/^@std\/(async|streams|yaml|jsonc)\/[\w-]+$/.test(specifier)) continue;
-        if (file.startsWith("csc/xml/") && specifier.startsWith("@std/xml/")) continue;
-        if (file === "mthexapod/cli/terminal.ts" && /^node:(readline|process)$/.test(specifier)) {
-          continue;
-        }
-        assert(specifier.startsWith("."), `${file} imports ${specifier}`);
-        const target = new URL(specifier, `file:///${file}`).pathname.slice(1);
+      for (const { target, local } of importsOf(file)) {
         const [other] = target.split("/");
-        if (other === layer) continue;
+        if (local ? other === layer : LIGHT.test(target) || HEAVY.test(target)) continue;
         assert(
-          LAYERS.slice(0, level).includes(other) && entries.includes(target),
+          local && LAYERS.slice(0, level).includes(other) && entries.includes(target),
           `${file} imports ${target}`,
         );
         crossings.add(`${layer} ${other}`);
@@ -46,6 +41,17 @@ Deno.test("imports point one way, cross a layer only at an export, and leave onl
     }
   }
   assertEquals(crossings.size, 6);
+});
+
+Deno.test("the four layers load neither the CSV and XML parsers nor a node: module", () => {
+  const loaded = new Set(["mod.ts"]);
+  for (const file of loaded) {
+    for (const { target, local } of importsOf(file).filter(({ eager }) => eager)) {
+      if (local) loaded.add(target);
+      else assert(LIGHT.test(target), `${file} loads ${target}`);
+    }
+  }
+  assert(LAYERS.every((layer) => loaded.has(`${layer}/mod.ts`)));
 });
 
 Deno.test("importing an export starts nothing, and needs no permission", async () => {
@@ -81,7 +87,7 @@ Deno.test("a signal listener cancels Deno's exit, so a running CSC installs none
 });
 
 Deno.test("nothing calls back from native code, which would block that thread on our event loop", () => {
-  const native = [...sources("csc")].map((file) => Deno.readTextFileSync(ROOT + file))
+  const native = sources("csc").map((file) => Deno.readTextFileSync(ROOT + file))
     .filter((code) => /Deno\.(dlopen|Unsafe)/.test(code));
   assertEquals(native.map((code) => code.includes("UnsafeCallback")), [false]);
 });
