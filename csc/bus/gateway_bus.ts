@@ -122,6 +122,7 @@ class GatewayChannel implements Channel {
     this.#socket = new WebSocketPeer(connection, {
       role: "client",
       maxBytes: MAX_MESSAGE_BYTES,
+      onGap: (seconds) => this.#options.onGap?.(seconds),
       onText: (text) => this.#receive(text),
       onEnd: (error) => this.lose(reasonOf(error)),
     });

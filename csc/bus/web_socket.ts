@@ -24,6 +24,8 @@ export interface WebSocketOptions {
   maxRate?(): number;
   /** Seconds without a byte, pings unanswered, after which the peer counts as gone. Default: 30. */
   readonly silence?: number;
+  /** Called when bytes come after a silence in which a ping went unanswered, before they are used. */
+  onGap?(seconds: number): void;
   /** Takes each message. An error that it throws ends the connection. */
   onText(text: string): void;
   /**
@@ -35,7 +37,7 @@ export interface WebSocketOptions {
 
 /** Seconds that a peer has to take what is queued and to close its side. */
 const CLOSE_TIMEOUT = 1;
-const PINGS_PER_SILENCE = 6;
+const SILENCE = 30, PINGS_PER_SILENCE = 6;
 const MAX_FRAGMENTS = 1024;
 /** A payload is read in pieces of this size, so that the reader's buffer stays small. */
 const PIECE_SIZE = 16384;
@@ -49,6 +51,7 @@ export class WebSocketPeer {
   #closing: Promise<void> | undefined;
   #cancelPing: (() => void) | undefined;
   #unansweredPings = 0;
+  #heardAt = performance.now() / 1000;
   #second = 0;
   #framesThisSecond = 0;
   /** The message that is being read. */
@@ -97,7 +100,7 @@ export class WebSocketPeer {
 
   /** Pings are counted, and not seconds, so that a pause of this process counts as only one. */
   #schedulePing(): void {
-    const { silence = 30 } = this.#options;
+    const { silence = SILENCE } = this.#options;
     this.#cancelPing = after(silence / PINGS_PER_SILENCE, () => {
       if (++this.#unansweredPings > PINGS_PER_SILENCE) {
         return this.#end(new ExpectedError(`it has not answered for ${silence} s`));
@@ -113,6 +116,9 @@ export class WebSocketPeer {
 
   async #read(count: number): Promise<Uint8Array> {
     const bytes = await this.#connection.reader.readExactly(count, this.#life);
+    const [now, { silence = SILENCE, onGap }] = [performance.now() / 1000, this.#options];
+    if (now - this.#heardAt > 1.5 * silence / PINGS_PER_SILENCE) onGap?.(now - this.#heardAt);
+    this.#heardAt = now;
     this.#unansweredPings = 0;
     return bytes;
   }
