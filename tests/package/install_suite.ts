@@ -4,6 +4,8 @@ import { FREE_PORTS, Process, ROOT, whenReady } from "../support/process.ts";
 import { copyStd, LAYERS, manifest, scratch, succeeds } from "./support.ts";
 
 const deno = Deno.execPath();
+/** The permissions with which the simulator runs and warns of nothing. */
+const LEAST = ["--allow-net=127.0.0.1", "--allow-env=HEXROT_*"];
 
 /** Fetches a page and, through its links and imports, everything that it loads. */
 async function crawl(url: string, seen = new Set<string>()) {
@@ -33,7 +35,7 @@ Deno.test("the bundle runs the simulator and its page", async () => {
   await using dir = await scratch();
   await succeeds(deno, ["task", "build"], { cwd: ROOT });
   await Deno.copyFile(`${ROOT}dist/hexrot.js`, `${dir.path}/hexrot.js`);
-  await assertWorks(deno, ["run", "--no-remote", "--allow-net=127.0.0.1", "./hexrot.js"], dir.path);
+  await assertWorks(deno, ["run", "--no-remote", ...LEAST, "./hexrot.js"], dir.path);
 });
 
 Deno.test("a fresh clone installs a command that outlives it", async () => {
@@ -85,7 +87,7 @@ Deno.test("the simulator runs when imported from a server, and each layer loads 
   }
   await assertWorks(
     deno,
-    [...run, "--allow-net=127.0.0.1", `${base}/mthexapod/cli/main.ts`],
+    [...run, ...LEAST, `${base}/mthexapod/cli/main.ts`],
     dir.path,
   );
 });
