@@ -57,7 +57,9 @@ export class Gaps {
     const stamp = command.private_sndStamp as number;
     const [span, byStamp] = [this.#span, this.#clock.now() - stamp];
     const sender = this.#senders.get(senderOf(command));
-    if (span === 0 && sender && !sender.warned && Math.abs(byStamp) > MAX_COMMAND_AGE) {
+    // A simulator's fast or slow clock is meant to disagree with the senders'.
+    const comparable = span === 0 && this.#clock === wallClock(this.#clock);
+    if (comparable && sender && !sender.warned && Math.abs(byStamp) > MAX_COMMAND_AGE) {
       sender.warned = true;
       const when = `${Math.abs(byStamp).toFixed(0)} s in the ${byStamp > 0 ? "past" : "future"}`;
       this.#log.warning(`A command of ${senderOf(command)} is stamped ${when}: check the clocks`);
