@@ -39,7 +39,7 @@ function nameOf({ code }: Command): string {
 /** Sends commands one at a time, and matches each status to its command. */
 export class CommandQueue {
   readonly #send: (command: Command) => Promise<void>;
-  /** It runs on after an answer, since setting and clearing a timer costs as much as a write. */
+  /** This watchdog is not stopped by an answer, since a new timer costs as much as a write. */
   readonly #watchdog: Watchdog;
   readonly #waiting: Entry[] = [];
   readonly #abandoned = new Set<number>();

@@ -283,7 +283,7 @@ export class CommandTelemetryClient<
     await this.basicClose();
   }
 
-  /** Fails what waits on the connection, before anyone hears of its loss. */
+  /** When the connection ends, fails the commands and waits before the connect callback runs. */
   protected override connectionChanged(): Promise<void> {
     if (!this.connected) this.#end();
     return super.connectionChanged();
@@ -311,7 +311,7 @@ export class CommandTelemetryClient<
     return true;
   }
 
-  /** Returns a promise only if a callback does, so that a burst of frames needs no await. */
+  /** Acts on a frame. It returns a promise only if a callback does, since an await is slow. */
   #handle(id: FrameId, data: DataView, at: number): Promise<unknown> | void {
     const body = at + Header.size;
     this.#headerData = data;

@@ -27,14 +27,14 @@ export const COMMAND_FIELDS = {
   param5: f64,
   param6: f64,
 };
-/** All that a client ever sends: 60 bytes, with no header. */
+/** A command to a controller: 60 bytes, with no header. A client sends nothing else. */
 export const Command: Struct<typeof COMMAND_FIELDS> = struct(COMMAND_FIELDS, { packed: true });
 /** A value of the struct of this name. */
 export type Command = StructValue<typeof COMMAND_FIELDS>;
 
 /** The fields of `Header`. */
 export const HEADER_FIELDS = { frameId: u32, counter: u32, taiSec: i64, taiNsec: i64 };
-/** What comes before each frame from a controller. The time is TAI; that of a status is junk. */
+/** What comes before each frame from a controller. Its time is TAI, but undefined for a status. */
 export const Header: Struct<typeof HEADER_FIELDS> = struct(HEADER_FIELDS, { packed: true });
 /** A value of the struct of this name. */
 export type Header = StructValue<typeof HEADER_FIELDS>;
@@ -61,7 +61,16 @@ export function taiOf(header: Header): number {
   return Number(header.taiSec) + Number(header.taiNsec) / 1e9;
 }
 
-/** Makes a command from its code and up to six parameters. The others are 0. */
+/**
+ * Makes a command from its code and up to six parameters. The others are 0.
+ *
+ * @example
+ * ```ts
+ * import { makeCommand, paramsOf, SimpleCommandCode } from "@hexrot/stack/hexrotcomm";
+ *
+ * console.log(paramsOf(makeCommand(SimpleCommandCode.MOVE, 12.5))); // [ 12.5, 0, 0, 0, 0, 0 ]
+ * ```
+ */
 export function makeCommand(code: number, ...params: number[]): Command {
   if (params.length > 6) throw new RangeError(`Cannot send ${params.length} parameters: 6 at most`);
   const [param1, param2, param3, param4, param5, param6] = params;

@@ -40,7 +40,7 @@ const NEWLINE = new Uint8Array([0x0a]);
 /** Returns a function that reads the next chunk, which is valid until the next call, or null. */
 function chunksOf(source: ByteSource): () => Promise<Uint8Array | null> {
   if (source.readChunk) return () => source.readChunk!(CHUNK_SIZE);
-  // A stream of our own, since `conn.readable` closes both directions when the peer closes one.
+  // This stream is our own, since `conn.readable` closes both directions when the peer closes one.
   const stream = new ReadableStream({
     type: "bytes",
     async pull(controller: ReadableByteStreamController): Promise<void> {
@@ -70,6 +70,23 @@ function checkCount(count: number): void {
 /**
  * Buffered reads from a connection. One pump reads large chunks ahead, and pauses while the buffer
  * is full. Reads are served in the order of asking, and an aborted read takes no byte.
+ *
+ * @example
+ * ```ts
+ * import { ByteReader, ByteWriter } from "@hexrot/stack/tcpip";
+ *
+ * using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+ * const { hostname, port } = listener.addr;
+ * const writer = new ByteWriter(await Deno.connect({ hostname, port }));
+ * using socket = await listener.accept();
+ * const reader = new ByteReader(socket);
+ *
+ * await writer.write([new Uint8Array([2, 70, 71])]);
+ * await writer.close();
+ * const [length] = await reader.readExactly(1);
+ * console.log(await reader.readExactly(length)); // The bytes 70 and 71
+ * await reader.doneTask;
+ * ```
  */
 export class ByteReader {
   /** The most bytes before a separator. */
@@ -194,7 +211,7 @@ export class ByteReader {
     this.#fail(new ConnectionError("Cannot read: the connection is closed"));
   }
 
-  /** A search for the end of `separator` that never looks at the same bytes twice. */
+  /** Makes a search for the end of `separator`. Each call goes on from where the last stopped. */
   #finder(separator: Uint8Array, unit?: number): () => number | "overrun" | undefined {
     let from = 0;
     return () => {

@@ -16,7 +16,24 @@ export interface ClientOptions<Self = Client> extends BaseClientOrServerOptions<
   heartbeatSendSleep?: number;
 }
 
-/** A TCP client. It connects once; a `ReconnectingClient` connects again by itself. */
+/**
+ * A TCP client. It connects once; a `ReconnectingClient` connects again by itself.
+ *
+ * @example
+ * ```ts
+ * import { Client, OneClientServer } from "@hexrot/stack/tcpip";
+ *
+ * await using device = new OneClientServer({
+ *   port: 0,
+ *   connectCallback: (server) => server.connected && server.writeStr("ready"),
+ * });
+ * await device.startTask;
+ *
+ * await using client = new Client({ host: "127.0.0.1", port: device.port, connectTimeout: 5 });
+ * await client.startTask;
+ * console.log(await client.readStr()); // ready
+ * ```
+ */
 export class Client extends BaseClientOrServer {
   /** The `host` option. */
   readonly host: string;

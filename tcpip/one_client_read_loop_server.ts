@@ -12,7 +12,27 @@ export interface OneClientReadLoopServerOptions<Self = OneClientReadLoopServer>
   maxHeartbeatInterval?: number;
 }
 
-/** A one-client server that calls `readAndDispatch` for as long as a client is connected. */
+/**
+ * A one-client server that calls `readAndDispatch` for as long as a client is connected.
+ *
+ * @example
+ * ```ts
+ * import { Client, OneClientReadLoopServer } from "@hexrot/stack/tcpip";
+ *
+ * class Shouter extends OneClientReadLoopServer {
+ *   async readAndDispatch() {
+ *     await this.writeStr((await this.readStr()).toUpperCase());
+ *   }
+ * }
+ * await using server = new Shouter({ port: 0 });
+ * await server.startTask;
+ *
+ * await using client = new Client({ host: "127.0.0.1", port: server.port });
+ * await client.startTask;
+ * await client.writeStr("hello");
+ * console.log(await client.readStr()); // HELLO
+ * ```
+ */
 export abstract class OneClientReadLoopServer extends OneClientServer {
   /** The `runHeartbeatMonitorTask` option. */
   readonly runHeartbeatMonitorTask: boolean;
@@ -63,7 +83,7 @@ export abstract class OneClientReadLoopServer extends OneClientServer {
       if (!(error instanceof ConnectionError)) this.log.error("Closing the client", error);
     }
     if (signal !== this.connectionSignal) return;
-    // A loss is reported as one, with `shouldBeConnected` still true, wherever the EOF fell.
+    // Detaching first keeps `shouldBeConnected` true in the callback, which marks a lost client.
     if (!this.connected) await this.detach();
     if (signal === this.connectionSignal) await this.closeClient();
   }

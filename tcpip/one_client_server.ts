@@ -17,10 +17,28 @@ export interface OneClientServerOptions<Self = OneClientServer>
   family?: 4 | 6;
 }
 
-/** Seconds to wait for a client's EOF when another knocks: a reconnect can overtake its close. */
+/**
+ * Seconds that a new client waits for the present one's EOF before it is refused. When a client
+ * closes and connects again at once, the new connection can be seen before the close.
+ */
 const HANDOVER_TIME = 0.05;
 
-/** A TCP server for one client at a time. It closes any other as soon as that connects. */
+/**
+ * A TCP server for one client at a time. It closes any other as soon as that connects.
+ *
+ * @example
+ * ```ts
+ * import { Client, OneClientServer } from "@hexrot/stack/tcpip";
+ *
+ * await using server = new OneClientServer({ port: 0, terminator: "\n" });
+ * await server.startTask;
+ * await using client = new Client({ host: "127.0.0.1", port: server.port, terminator: "\n" });
+ * await Promise.all([client.startTask, server.connectedTask]);
+ *
+ * await client.writeJson({ command: "status" });
+ * console.log(await server.readJson());
+ * ```
+ */
 export class OneClientServer extends BaseClientOrServer {
   /** The `host` option. */
   readonly host: string | null;

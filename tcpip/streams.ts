@@ -7,6 +7,22 @@ import type { WaitOptions } from "./support/tasks.ts";
  * Fills a struct value from a reader. A read that fails or is aborted leaves the value untouched.
  *
  * @throws {IncompleteReadError} If EOF comes first.
+ *
+ * @example
+ * ```ts
+ * import { Client, f64, OneClientServer, readInto, struct, writeFrom } from "@hexrot/stack/tcpip";
+ *
+ * await using server = new OneClientServer({ port: 0 });
+ * await server.startTask;
+ * await using client = new Client({ host: "127.0.0.1", port: server.port });
+ * await Promise.all([client.startTask, server.connectedTask]);
+ *
+ * const Reading = struct({ volts: f64 });
+ * const reading = Reading.create();
+ * await writeFrom(server.writer!, Reading.create({ volts: 4.5 }));
+ * await readInto(client.reader!, reading);
+ * console.log(reading.volts); // 4.5
+ * ```
  */
 export async function readInto(
   reader: ByteReader,

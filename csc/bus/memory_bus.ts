@@ -46,7 +46,7 @@ function sizeOf(message: Message): number {
  */
 export class MemoryBus implements Bus {
   readonly #channels = new Set<ChannelOptions>();
-  /** By `Component.attrName:index`, so that a write costs the same however many others there are. */
+  /** The readers by `Component.attrName:index`, so that a write need not search through them. */
   readonly #readers = new Map<string, Set<Reader>>();
   readonly #history = new Map<string, { route: string; message: Message; size: number }>();
   #historySize = 0;

@@ -27,7 +27,7 @@ export class TopicData<T extends TopicSpec = TopicSpec> {
   /** The channel that it writes to. */
   readonly salInfo: SalInfo;
   readonly #warn = (message: string): void => this.salInfo.log.warning(message);
-  /** It is replaced and never changed, and so are its arrays, so a bus can share it. */
+  /** The data and its arrays are replaced and never changed, so a bus can share them. */
   #data: Message;
   #hasData = false;
 
@@ -75,7 +75,7 @@ export class TopicData<T extends TopicSpec = TopicSpec> {
 /** An event or telemetry topic, as its `Controller` writes it. A write resolves once queued. */
 export class WriteTopic<T extends TopicSpec = TopicSpec> extends TopicData<T> {
   #seqNum = 0;
-  /** A change that could not be sent goes out with the next call, changed again or not. */
+  /** Whether a change could not be sent. The next call then sends, even if it changes nothing. */
   #unsent = false;
 
   /** Sends the current data and returns a copy. It rejects before the start and after the close. */
@@ -106,7 +106,7 @@ export class WriteTopic<T extends TopicSpec = TopicSpec> extends TopicData<T> {
     try {
       this.#sendNext();
     } catch (error) {
-      // The domain's log, since the topic's own is itself published.
+      // This goes to the domain's log, since records of the topic's log are themselves published.
       this.salInfo.domain.log.warning(`Cannot publish ${this.info.name}`, error);
     }
   }

@@ -3,13 +3,13 @@ import { checkCoeffs, polynomial, RangedPolynomial } from "./series.ts";
 
 /** What the model depends on. */
 export interface CompensationInputs {
-  /** The telescope's, from 0 to 90°. */
+  /** The telescope's elevation, from 0 to 90°. */
   readonly elevation: number;
-  /** The telescope's, in degrees. The model wraps it into [0, 360). */
+  /** The telescope's azimuth, in degrees. The model wraps it into [0, 360). */
   readonly azimuth: number;
-  /** The camera rotator's, in degrees. The model wraps it into [-180, 180). */
+  /** The camera rotator's angle, in degrees. The model wraps it into [-180, 180). */
   readonly rotation: number;
-  /** In °C. */
+  /** The hexapod's temperature, in °C. */
   readonly temperature: number;
 }
 
@@ -38,7 +38,26 @@ function wrap(angle: number, min: number): number {
   return ((angle - min) % 360 + 360) % 360 + min;
 }
 
-/** The model of how the telescope sags and shrinks, and so of the offset that makes up for it. */
+/**
+ * The model of how the telescope sags and shrinks, and so of the offset that makes up for it.
+ *
+ * @example
+ * ```ts
+ * import { Compensation } from "@hexrot/stack/mthexapod";
+ *
+ * // Only z is compensated, by 2 µm for each degree of elevation and 10 µm for each °C.
+ * const zero = [0];
+ * const model = new Compensation({
+ *   elevation_rotation_coeffs: [[zero], [zero], [[0], [2]], [zero], [zero], [zero]],
+ *   azimuth_coeffs: [zero, zero, zero, zero, zero, zero],
+ *   temperature_coeffs: [zero, zero, [0, 10], zero, zero, zero],
+ *   min_temperature: -20,
+ *   max_temperature: 30,
+ * });
+ * const offset = model.getOffset({ elevation: 60, azimuth: 0, rotation: 0, temperature: 5 });
+ * console.log(offset.z); // 170
+ * ```
+ */
 export class Compensation {
   readonly #axes: readonly AxisModel[];
 
@@ -56,7 +75,7 @@ export class Compensation {
     }
     this.#axes = config.elevation_rotation_coeffs.map((rows, i) => {
       const name = `elevation_rotation_coeffs[${i}]`;
-      // A short row is more likely a number lost in editing than zeros left out.
+      // A short row is refused and not padded with zeros, since it is likely a slip in editing.
       if (rows.length === 0 || rows.some(({ length }) => length !== rows[0].length)) {
         throw new RangeError(`${name} needs one or more rows, all of the same length`);
       }

@@ -1,4 +1,4 @@
-/** x, y, z, in µm. */
+/** A point as its x, y and z, in µm. */
 export type Point = readonly number[];
 
 /** The range of each axis. Those of x, y, u and v are symmetric. */
@@ -19,9 +19,9 @@ export interface PositionLimits {
 
 /** A hexapod as it was built. */
 export interface Geometry {
-  /** The end of each strut that moves, at the zero position. The name is the vendor's. */
+  /** Where each strut's moving end is at the zero position. The vendor calls that the base. */
   readonly basePositions: readonly Point[];
-  /** The end of each strut that is fixed. */
+  /** Where each strut's fixed end is. */
   readonly mirrorPositions: readonly Point[];
   /** The point that rotations are about, until another is set. */
   readonly pivot: Point;

@@ -19,7 +19,7 @@ const MAX_ITERATIONS = 50;
 /** The strut error, in µm, at which the search ends. Rounding leaves about a twentieth of it. */
 const TOLERANCE = 1e-8;
 
-/** For each strut: the moving end, the fixed end, and the length at the zero position. */
+/** Numbers per strut in a table: its moving end, its fixed end, and its length at zero. */
 const STRIDE = 7;
 const tables = new WeakMap<Geometry, Float64Array>();
 
@@ -36,7 +36,8 @@ function tableOf(geometry: Geometry): Float64Array {
   return table;
 }
 
-// Scratch space, so that a search allocates nothing. Neither function awaits or calls back.
+// The arrays below are reused, so that a search allocates nothing. Sharing them is safe because
+// no function of this module awaits or calls back.
 const pose = new Float64Array(6);
 const changes = new Float64Array(6);
 /** Six rows: a strut's derivatives by x, y, z, u, v, w, and then its error. */
@@ -51,7 +52,10 @@ function setPose({ x, y, z, u, v, w }: PositionLike): void {
   pose[5] = w;
 }
 
-/** Fills `changes` from `pose`, and with `derive` the Jacobian too. R is Rx(u) Ry(v) Rz(w). */
+/**
+ * Fills `changes` with the struts' length changes at `pose`. With `derive` it also fills `system`
+ * with their derivatives. The rotation is about z by w, then about y by v, then about x by u.
+ */
 function evaluate(table: Float64Array, pivot: Point, derive: boolean): void {
   const px = pivot[0], py = pivot[1], pz = pivot[2];
   const su = Math.sin(pose[3] * RADIAN), cu = Math.cos(pose[3] * RADIAN);
@@ -81,7 +85,10 @@ function evaluate(table: Float64Array, pivot: Point, derive: boolean): void {
   }
 }
 
-/** Restates `pose` from about `pivot` to about the origin or, with `sign` -1, the other way. */
+/**
+ * Changes the translation in `pose` so that its rotation is about the origin, and no longer about
+ * `pivot`. With a `sign` of -1 it does the reverse.
+ */
 function shiftPivot(pivot: Point, sign: number): void {
   const [u, v, w] = [pose[3] * RADIAN, pose[4] * RADIAN, pose[5] * RADIAN];
   const x1 = Math.cos(w) * pivot[0] - Math.sin(w) * pivot[1];
@@ -116,8 +123,9 @@ function newtonStep(): void {
 }
 
 /**
- * How much longer each strut is at `position` than at the zero position, in µm.
+ * How much longer each of the six struts is at `position` than at the zero position, in µm.
  *
+ * @example
  * ```ts
  * import { CAMERA_GEOMETRY, inverseKinematics } from "@hexrot/stack/mthexapod";
  *
@@ -138,6 +146,14 @@ export function inverseKinematics(
  * The position at which the struts have these length changes, by Newton's method.
  *
  * @throws {RangeError} If no position has them.
+ *
+ * @example
+ * ```ts
+ * import { forwardKinematics, inverseKinematics, M2_GEOMETRY, Position } from "@hexrot/stack/mthexapod";
+ *
+ * const struts = inverseKinematics(M2_GEOMETRY, new Position({ x: 100, u: 0.01 }));
+ * console.log(`${forwardKinematics(M2_GEOMETRY, struts)}`); // x=100 y=0 z=0 u=0.01 v=0 w=0
+ * ```
  */
 export function forwardKinematics(
   geometry: Geometry,

@@ -57,7 +57,17 @@ export function strutFault(struts: readonly number[]): string | undefined {
   return `strut ${index + 1} needs ${struts[index].toFixed(1)}, the limit is ±${STRUT_RANGE}`;
 }
 
-/** Why a hexapod cannot go to `position`, if it cannot. The options default to the geometry's. */
+/**
+ * Why a hexapod cannot go to `position`, if it cannot. The options default to the geometry's.
+ *
+ * @example
+ * ```ts
+ * import { CAMERA_GEOMETRY, Position, positionFault } from "@hexrot/stack/mthexapod";
+ *
+ * // This prints "z is 20000, the limit is 13100".
+ * console.log(positionFault(CAMERA_GEOMETRY, new Position({ z: 20000 })));
+ * ```
+ */
 export function positionFault(
   geometry: Geometry,
   position: PositionLike,

@@ -17,7 +17,17 @@ export interface PositionLike {
   readonly w: number;
 }
 
-/** A position and orientation, or an offset to one. */
+/**
+ * A position and orientation, or an offset to one.
+ *
+ * @example
+ * ```ts
+ * import { Position } from "@hexrot/stack/mthexapod";
+ *
+ * const target = new Position({ z: 100 }).add(new Position({ z: 5, u: 0.001 }));
+ * console.log(`${target}`); // x=0 y=0 z=105 u=0.001 v=0 w=0
+ * ```
+ */
 export class Position implements PositionLike {
   /** In µm. */
   readonly x: number;

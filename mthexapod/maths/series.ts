@@ -21,7 +21,17 @@ export interface RangedPolynomialOptions {
   maxX: number;
 }
 
-/** A polynomial within a range, which goes on beyond it with the slope of its linear term. */
+/**
+ * A polynomial within a range, which goes on beyond it with the slope of its linear term.
+ *
+ * @example
+ * ```ts
+ * import { RangedPolynomial } from "@hexrot/stack/mthexapod";
+ *
+ * const curve = new RangedPolynomial({ coeffs: [1, 2, 3], minX: -1, maxX: 1 });
+ * console.log(curve.evaluate(1), curve.evaluate(11)); // 6 26
+ * ```
+ */
 export class RangedPolynomial {
   /** The low end of the range. */
   readonly minX: number;
@@ -48,7 +58,16 @@ export class RangedPolynomial {
   }
 }
 
-/** c0 + c1 sin a + c2 cos a + c3 sin 2a + c4 cos 2a + … */
+/**
+ * A Fourier series in an angle a: c0 + c1 sin a + c2 cos a + c3 sin 2a + c4 cos 2a + …
+ *
+ * @example
+ * ```ts
+ * import { FourierSeries } from "@hexrot/stack/mthexapod";
+ *
+ * console.log(new FourierSeries({ coeffs: [1, 2] }).evaluate(90)); // 3
+ * ```
+ */
 export class FourierSeries {
   readonly #coeffs: Float64Array;
 

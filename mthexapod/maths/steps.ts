@@ -12,7 +12,19 @@ export interface StepSizes {
   readonly stepSizeW?: number;
 }
 
-/** Where the next step from `current` to `target` ends. Each axis goes its own way. */
+/**
+ * Where the next step from `current` to `target` ends. Each axis moves by its own step size, so
+ * some axes may arrive before others.
+ *
+ * @example
+ * ```ts
+ * import { getNextPosition, Position } from "@hexrot/stack/mthexapod";
+ *
+ * const target = new Position({ x: 50, z: 3500 });
+ * const next = getNextPosition(new Position(), target, { stepSizeXY: 100, stepSizeZ: 1000 });
+ * console.log(next.x, next.z); // 50 1000
+ * ```
+ */
 export function getNextPosition(
   current: PositionLike,
   target: PositionLike,

@@ -101,7 +101,7 @@ export function struct<F extends Fields>(fields: F, options: StructOptions = {})
   let end = 0;
   let alignment = 1;
   for (const [name, field] of Object.entries(fields)) {
-    // JavaScript sorts integer keys first, which would move the field.
+    // A name that begins with a digit is refused, since JavaScript puts integer keys first.
     if (name in View.prototype || /^\d/.test(name)) {
       throw new TypeError(`Cannot declare a field named "${name}"`);
     }

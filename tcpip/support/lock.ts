@@ -1,6 +1,17 @@
 import { waitFor, type WaitOptions } from "./tasks.ts";
 
-/** Runs asynchronous actions one at a time, in the order of asking. */
+/**
+ * Runs asynchronous actions one at a time, in the order of asking.
+ *
+ * @example
+ * ```ts
+ * import { Lock, systemClock } from "@hexrot/stack/tcpip";
+ *
+ * const lock = new Lock();
+ * const slow = lock.run(() => systemClock.sleep(0.01).then(() => console.log("first")));
+ * await Promise.all([slow, lock.run(() => console.log("second"))]);
+ * ```
+ */
 export class Lock {
   #locked = false;
   readonly #waiting = new Set<() => void>();

@@ -40,6 +40,16 @@ export function orAbort<T>(promise: Promise<T>, signal: AbortSignal | undefined)
  *
  * @param what Ends the sentence "Timed out after 5 s waiting for …".
  * @param listen Starts listening and returns a function that stops it. It may settle at once.
+ *
+ * @example
+ * ```ts
+ * import { Listeners, waitFor } from "@hexrot/stack/tcpip";
+ *
+ * const readings = new Listeners<number>();
+ * const next = waitFor<number>("a reading", { timeout: 5 }, (resolve) => readings.add(resolve));
+ * readings.emit(21.5);
+ * console.log(await next, readings.size); // 21.5 0
+ * ```
  */
 export function waitFor<T>(
   what: string,
@@ -75,6 +85,17 @@ export function waitFor<T>(
 /**
  * Runs `action` with a signal that aborts with the caller's, or with a `TimeoutError` at the
  * deadline. Unlike `AbortSignal.any` and `AbortSignal.timeout`, it leaves nothing behind.
+ *
+ * @example
+ * ```ts
+ * import { messageOf, systemClock, withTimeout } from "@hexrot/stack/tcpip";
+ *
+ * try {
+ *   await withTimeout("the dome", { timeout: 0.01 }, (signal) => systemClock.sleep(60, { signal }));
+ * } catch (error) {
+ *   console.log(messageOf(error)); // Timed out after 0.01 s waiting for the dome
+ * }
+ * ```
  */
 export async function withTimeout<T>(
   what: string,
