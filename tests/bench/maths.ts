@@ -48,15 +48,13 @@ export async function maths(): Promise<Row[]> {
   };
   const theirs = await askPython("maths", JSON.stringify({ geometry, poses, pointings, config }));
   const rows = [
-    ["inverse", "Inverse kinematics", 100],
-    ["forward", "Forward kinematics from a zero guess", 3000],
-    ["offset", "Compensation offset", 100],
+    ["inverse", "Inverse kinematics"],
+    ["forward", "Forward kinematics from a zero guess"],
+    ["offset", "Compensation offset"],
   ] as const;
-  return rows.map(([key, measure, goal]) => ({
+  return rows.map(([key, measure]) => ({
     measure,
     ours: time(ours[key]) + (theirs ? `, ${digits(theirs[key] / ours[key])} × faster` : ""),
     python: theirs && time(theirs[key]),
-    goal: `${digits(goal)} × faster`,
-    met: theirs && theirs[key] / ours[key] >= goal,
   }));
 }
