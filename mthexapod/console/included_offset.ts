@@ -39,7 +39,7 @@ export class IncludedOffset {
       this.#enabled = message.summaryState === State.ENABLED;
       if (!this.#enabled && this.#state === "included") this.#state = "outlasted";
     } else if (topic === "tel_application") {
-      const demand = message.demand as readonly number[];
+      const demand = message.demand as readonly number[] | undefined ?? [];
       // Someone else, such as the engineering GUI, has moved the hexapod.
       const moved = this.#demand?.some((was, i) => Math.abs(was - demand[i]) > (i < 3 ? 1 : 1e-5));
       if (moved && !this.#enabled && this.#state === "outlasted") this.#state = "none";

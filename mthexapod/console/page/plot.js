@@ -28,7 +28,9 @@ function valueTicks(/** @type {number[]} */ [min, max, least, count]) {
   const rough = Math.max(max - min, least, 1e-9 * Math.abs(max)) / count;
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * ([1, 2, 5].find((factor) => factor * power >= 0.999 * rough) ?? 10);
-  const [first, last] = [Math.floor((min - pad) / step), Math.ceil((max + pad) / step)];
+  // Noise just past a round value must not cost a whole step.
+  const first = Math.floor((min - pad) / step + 0.02);
+  const last = Math.ceil((max + pad) / step - 0.02);
   const length = Math.max(2, last - first + 1);
   return Number.isFinite(length)
     ? Array.from({ length }, (_, i) => Number(((first + i) * step).toPrecision(12)))

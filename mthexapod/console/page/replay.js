@@ -9,18 +9,20 @@ import { history } from "./history.js";
 import { Remote } from "./remote.js";
 
 const SPEEDS = [0.1, 0.5, 1, 2, 5, 10, 30, 100, 300, 1000];
-/** Seconds by which a hexapod's channel may be ahead of the replay's own, or behind it. */
-const SKEW = 0.5;
+/** Seconds by which a hexapod's channel may be ahead of the replay's own. */
+const SKEW = 2;
 /** How long after a fault its report and its bits are all there, in seconds. */
 const AFTER_FAULT = 0.5;
 
 /** A hexapod in a recording. Its messages age as the replay plays, and not while it is paused. */
 export class ReplayedHexapod extends Hexapod {
   #ages = { anything: Infinity, heartbeat: Infinity, telemetry: Infinity };
+  #paused = false;
 
   /** @override @param {"anything" | "heartbeat" | "telemetry"} kind */
   age(kind) {
-    return this.#ages[kind];
+    // In a fast replay a short delay on the way here is a long time of the recording.
+    return Math.min(this.#ages[kind], this.#paused ? Infinity : super.age(kind));
   }
 
   /**
@@ -28,15 +30,15 @@ export class ReplayedHexapod extends Hexapod {
    * @param {{ tai: number, speed: number, paused: boolean }} position
    */
   showAt({ tai, speed, paused }) {
-    const slack = paused ? 0 : SKEW * speed;
+    this.#paused = paused;
     this.evt = {};
     this.tel = {};
     const ages = this.#ages = { anything: Infinity, heartbeat: Infinity, telemetry: Infinity };
     for (const [topic, message] of this.newest) {
       const age = tai - message.private_rcvStamp;
-      if (age < -slack) continue;
+      if (age < (paused ? 0 : -SKEW * speed)) continue;
       for (const kind of this.show(topic, message)) {
-        ages[kind] = Math.min(ages[kind], Math.max(0, age - slack));
+        ages[kind] = Math.min(ages[kind], Math.max(0, age));
       }
     }
   }
