@@ -1,6 +1,7 @@
 import { messageOf, readEnv } from "../../tcpip/mod.ts";
 import type { Bus } from "../bus/bus.ts";
 import { DEFAULT_GATEWAY_PORT, Gateway, type GatewayOptions } from "../bus/gateway.ts";
+import { isLoopback } from "../bus/gateway_access.ts";
 import { GatewayBus } from "../bus/gateway_bus.ts";
 import { type ArgumentParser, type Arguments, UsageError } from "./argument_parser.ts";
 import { becomeServer } from "./standard_streams.ts";
@@ -18,8 +19,9 @@ export function fromArguments<T>(make: () => T): T {
   }
 }
 
-function tokenFromEnv(): string | undefined {
-  return readEnv("HEXROT_TOKEN", "no token is taken from it") || undefined;
+/** A missing permission draws a warning only if the gateway is `exposed` beyond this computer. */
+function tokenFromEnv(exposed: boolean): string | undefined {
+  return readEnv("HEXROT_TOKEN", exposed ? "no token is taken from it" : undefined) || undefined;
 }
 
 /** Declares `--url`, for {@link namedBus}. */
@@ -44,7 +46,8 @@ export async function namedBus(args: Pick<Arguments, "string">): Promise<Bus | u
 
 /** The bus behind a gateway, with the token from `HEXROT_TOKEN` unless the address has one. */
 export function gatewayBus(url: string = DEFAULT_GATEWAY_URL): Bus {
-  return fromArguments(() => new GatewayBus({ url, token: tokenFromEnv() }));
+  const token = tokenFromEnv(!isLoopback(URL.parse(url)?.hostname ?? "localhost"));
+  return fromArguments(() => new GatewayBus({ url, token }));
 }
 
 /** Options of {@link chooseBus}. */
@@ -98,7 +101,8 @@ export function addGatewayArguments(parser: ArgumentParser): void {
 /** Starts a gateway as the command line asks. The program then never waits for its output. */
 export async function serveGateway(args: Arguments, options: GatewayOptions): Promise<Gateway> {
   becomeServer();
-  const token = args.string("token") ?? tokenFromEnv();
+  const exposed = args.has("public-origin") || !isLoopback(args.string("host") ?? "localhost");
+  const token = args.string("token") ?? tokenFromEnv(exposed);
   const readOnly = options.readOnly || args.has("read-only");
   const gateway = fromArguments(() =>
     new Gateway({

@@ -47,10 +47,13 @@ Deno.test("each failure to start ends with its cause and its status", async () =
 
 Deno.test("a CSC that may not read the variable that names Kafka says which permission it lacks", async () => {
   const env = { LSST_KAFKA_BROKER_ADDR: "never read" };
-  await using program = await whenReady(runLamp("1 --port 0", { env }, []));
+  await using program = await whenReady(
+    runLamp("1 --port 0 --public-origin http://proxy", { env }, []),
+  );
   const warning =
     /WARNING Cannot read LSST_KAFKA_BROKER_ADDR without --allow-env=LSST_\*, so Kafka/;
   await program.line(warning, program.stderr);
+  await program.line(/Cannot read HEXROT_TOKEN without --allow-env=HEXROT_\*/, program.stderr);
 });
 
 Deno.test("--public-origin lets a proxy's host in, and warns that there is no token", async () => {
