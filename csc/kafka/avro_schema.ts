@@ -17,7 +17,10 @@ export interface AvroField {
   /** The field's name. */
   readonly name: string;
   /** An {@link AvroScalar}, or an array of one, or the union `["null", scalar]`. */
-  readonly type: string | { readonly type: string; readonly items?: string } | readonly string[];
+  readonly type:
+    | string
+    | { readonly type: string; readonly items?: string }
+    | (readonly string[] & { readonly type?: undefined; readonly items?: undefined });
   /** Its value if the writer lacks it. That of an array gives the array's length in SAL. */
   readonly default?: unknown;
   /** What it means. */
