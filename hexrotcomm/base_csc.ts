@@ -11,16 +11,68 @@ import type { BaseCscOptions, MoogComponent } from "./base_csc_options.ts";
 import type { CommandTelemetryClient } from "./command_telemetry_client.ts";
 import { ConnectedCsc } from "./connected_csc.ts";
 import { ApplicationStatus, ControllerState, EnabledSubstate, ErrorCode } from "./enums.ts";
-import { SETTLE_FRAMES } from "./link.ts";
 import { Power, type PowerCodes } from "./power.ts";
 import type { MoogTelemetry } from "./structs.ts";
 
 /** Seconds of wall time that closing allows for stopping the device, and then for standby. */
 const CLOSE_TIMEOUTS = { stop: 2.5, standby: 0.5 };
 
+function obeysGui({ applicationStatus }: MoogTelemetry): boolean {
+  return (applicationStatus & ApplicationStatus.DDS_COMMAND_SOURCE) === 0;
+}
+
+function isInFault({ state }: MoogTelemetry): boolean {
+  return state === ControllerState.FAULT;
+}
+
 /**
  * The base of a CSC for a Moog controller. It connects on `start`, enables the controller on
  * `enable`, and leaves the device at rest whenever it leaves ENABLED, however that comes about.
+ *
+ * @example
+ * ```ts
+ * import * as sal from "@hexrot/stack/csc";
+ * import * as moog from "@hexrot/stack/hexrotcomm";
+ *
+ * const [component, configSchema] = [sal.MTRotator, { title: "Rotator v1" }] as const;
+ *
+ * class RotatorCsc extends moog.BaseCsc<
+ *   typeof component,
+ *   typeof configSchema,
+ *   moog.SimpleConfig,
+ *   moog.SimpleTelemetry
+ * > {
+ *   static override readonly version = "1.0.0";
+ *   static override readonly validSimulationModes = [0, 1];
+ *   readonly host = "127.0.0.1";
+ *   readonly port = 5570;
+ *   readonly connectionTimeout = 10;
+ *   constructor(options: moog.MoogCscOptions) {
+ *     super({
+ *       ...options,
+ *       component,
+ *       configSchema,
+ *       commandCode: moog.SimpleCommandCode,
+ *       configStruct: moog.SimpleConfig,
+ *       telemetryStruct: moog.SimpleTelemetry,
+ *       allowMissingCallbacks: true,
+ *     });
+ *   }
+ *   makeMockController() {
+ *     return new moog.SimpleMockController({ port: 0, clock: this.clock });
+ *   }
+ *   configCallback() {}
+ *   telemetryCallback() {
+ *     this.tel.rotation.publish({ actualPosition: this.client.telemetry.currPosition });
+ *   }
+ * }
+ *
+ * const configDir = new sal.ConfigFiles("example:", { "_init.yaml": "" });
+ * const initialState = sal.State.DISABLED;
+ * await using csc = new RotatorCsc({ configDir, site: "", simulationMode: 1, initialState });
+ * await csc.startTask;
+ * console.log(csc.connected); // true
+ * ```
  */
 export abstract class BaseCsc<
   C extends MoogComponent,
@@ -52,8 +104,7 @@ export abstract class BaseCsc<
 
   /** Whether the controller is connected, and takes commands from the CSC and not from the GUI. */
   get commandable(): boolean {
-    return this.connected &&
-      (this.client.telemetry.applicationStatus & ApplicationStatus.DDS_COMMAND_SOURCE) !== 0;
+    return this.connected && this.link.hasTelemetry && !this.link.twice(obeysGui);
   }
 
   /** Whether the controller is connected and ENABLED, with its drives on. */
@@ -182,7 +233,7 @@ export abstract class BaseCsc<
     this.#resign(
       new ExpectedError(`The CSC went to FAULT: ${this.#events.errorCode.data.errorReport}`),
     );
-    const halted = !this.connected || this.client.telemetry.state === ControllerState.FAULT;
+    const halted = !this.connected || this.link.twice(isInFault);
     if (wasActive && !halted) await this.#bringToRest();
   }
 
@@ -206,14 +257,14 @@ export abstract class BaseCsc<
     return "";
   }
 
-  /** Leaves ENABLED if the controller has faulted or the GUI has taken command, and publishes. */
+  /** Publishes a frame, and leaves ENABLED once two show a fault or the GUI in command. */
   protected override basicTelemetryCallback(
     client: CommandTelemetryClient<Config, Telemetry>,
   ): void | Promise<void> {
     const { telemetry } = client;
     const { commandable } = this;
     if (this.summaryState === State.ENABLED) {
-      if (telemetry.state === ControllerState.FAULT) {
+      if (this.link.twice(isInFault)) {
         const faults = this.describeFaults(telemetry);
         const report = `The controller is in FAULT${faults && `: ${faults}`}`;
         this.fault(ErrorCode.CONTROLLER_FAULT, report);
@@ -247,7 +298,7 @@ export abstract class BaseCsc<
 
   async #stop(signal: AbortSignal): Promise<void> {
     // Work that has just been aborted may have sent a command that no frame shows yet.
-    await this.link.waitNTelemetry(SETTLE_FRAMES, { signal });
+    await this.link.waitSettled({ signal });
     if (this.commandable) await this.stopMotion({ signal });
   }
 

@@ -186,6 +186,7 @@ export abstract class ConnectedCsc<
       configStruct,
       telemetryStruct,
       frameTimeout,
+      clock: this.clock,
       log: this.log,
       network: this.#mock?.network ?? this.domain.network,
       connectTimeout: this.connectionTimeout,

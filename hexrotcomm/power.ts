@@ -41,9 +41,10 @@ export class Power<C extends StructView, T extends MoogTelemetry> {
 
   /** Clears an error, switches the drives on and enables. A failure leaves the drives off. */
   async enable(signal: AbortSignal): Promise<void> {
-    const { state } = this.#link.client.telemetry;
+    // Until the frames have caught up with our last command, any state that they show may be past.
+    await this.#link.waitFresh({ signal });
     if (this.ready) return;
-    if (state === ControllerState.FAULT) {
+    if (this.#mayBe(ControllerState.FAULT)) {
       await this.#send(this.#codes.SET_STATE, SetStateParam.CLEAR_ERROR, signal);
       await this.waitState(ControllerState.STANDBY, signal, CLEAR_FRAMES);
     }
@@ -51,7 +52,7 @@ export class Power<C extends StructView, T extends MoogTelemetry> {
     try {
       await this.#send(this.#codes.ENABLE_DRIVES, 1, signal);
       await this.#clock.sleep(DRIVE_PAUSE, { signal });
-      if (this.#link.client.telemetry.state === ControllerState.ENABLED) return;
+      if (this.#link.twice(({ state }) => state === ControllerState.ENABLED)) return;
       asked = true;
       await this.#send(this.#codes.SET_STATE, SetStateParam.ENABLE, signal);
       await this.waitState(ControllerState.ENABLED, signal);
@@ -72,26 +73,32 @@ export class Power<C extends StructView, T extends MoogTelemetry> {
         signal.throwIfAborted();
         this.#log.warning(`Cannot ${what}`, error);
       });
-    if (always || this.#link.client.telemetry.state === ControllerState.ENABLED) {
+    if (always || !this.#link.fresh || this.#mayBe(ControllerState.ENABLED)) {
       await attempt("put the controller to standby", this.#codes.SET_STATE, SetStateParam.STANDBY);
     }
     await attempt("switch the drives off", this.#codes.ENABLE_DRIVES, 0);
     if (pause) await this.#clock.sleep(DRIVE_PAUSE, { signal });
   }
 
-  /** Waits for a new frame that shows `state`. @throws {ExpectedError} After `frames` others. */
+  /** Waits for a new frame that shows `state`. @throws {ExpectedError} After `frames` fresh others. */
   async waitState(
     state: ControllerState,
     signal: AbortSignal | undefined,
     frames: number = STATE_FRAMES,
   ): Promise<void> {
+    let others = 0;
     const last = await this.#link.waitForFrame(
-      (telemetry, count) => telemetry.state === state || count >= frames,
+      (telemetry) => telemetry.state === state || (this.#link.fresh && ++others >= frames),
       { signal },
     );
     if (last.state === state) return;
     const [is, not] = [last.state, state].map((value) => ControllerState[value]);
     throw new ExpectedError(`The controller is ${is} after ${frames} frames, and not ${not}`);
+  }
+
+  /** Whether one of the last two frames shows `state`. The other may be an odd one. */
+  #mayBe(state: ControllerState): boolean {
+    return !this.#link.twice((telemetry) => telemetry.state !== state);
   }
 
   #send(code: number, param: number, signal: AbortSignal): Promise<number> {

@@ -1,4 +1,11 @@
-import { AbortError, ExpectedError, readEnv, type WaitOptions } from "../tcpip/mod.ts";
+import {
+  AbortError,
+  ExpectedError,
+  monotonic,
+  readEnv,
+  type WaitOptions,
+  wallClock,
+} from "../tcpip/mod.ts";
 import { type BareCommand, type CommandOf, MTHexapod, State } from "../csc/mod.ts";
 import { BaseCsc, ErrorCode, type MoogCscOptions } from "../hexrotcomm/mod.ts";
 import { MOVE_COMMANDS } from "./arrival.ts";
@@ -8,6 +15,7 @@ import { InputSources } from "./control/compensation_inputs.ts";
 import { CompensationLoop } from "./control/compensation_loop.ts";
 import { Compensator } from "./control/compensator.ts";
 import { Drive } from "./control/drive.ts";
+import { DEFAULT_ARRIVAL_TOLERANCE, type Tolerance } from "./control/frame.ts";
 import type { HexapodClient } from "./control/host.ts";
 import { IdleWatch } from "./control/idle_watch.ts";
 import { Motion } from "./control/motion.ts";
@@ -34,10 +42,17 @@ export type HexapodCommand<Name extends keyof typeof MTHexapod.commands> = Comma
 export interface HexapodCscOptions extends MoogCscOptions {
   /** 1 for the camera hexapod, 2 for the M2 hexapod. */
   index: number;
+  /**
+   * How far from its target the hexapod may rest. A move that ends further off is a FAULT.
+   * Default: 100 µm and 0.002°.
+   */
+  arrivalTolerance?: Tolerance;
 }
 
 /** Seconds that a sender is told to allow for braking and waking, beyond its own time-out. */
 const BRAKING_TIME = 15;
+/** Seconds by which a `stop` can overtake a move that was sent before it. */
+const MAX_OVERTAKING = 10;
 
 /**
  * The CSC of a hexapod. It checks commands and hands them to its parts: `motion` owns moves and
@@ -53,6 +68,8 @@ export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, 
 
   /** The hexapod's geometry. */
   readonly geometry: Geometry;
+  /** The `arrivalTolerance` option. */
+  readonly arrivalTolerance: Tolerance;
   /** Single moves and stops of the controller. */
   readonly drive: Drive;
   /** Whole moves, the target and `inPosition`. */
@@ -68,7 +85,7 @@ export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, 
   /** The watch on idle time. */
   readonly idle: IdleWatch;
   #settings: Settings | undefined;
-  #lastStop: BareCommand | undefined;
+  #lastStop: { command: BareCommand; receivedAt: number } | undefined;
 
   /**
    * Starts the CSC a microtask later. A simulation needs no site, and with no directory named it
@@ -78,6 +95,10 @@ export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, 
    */
   constructor(options: HexapodCscOptions) {
     const geometry = geometryOf(options.index);
+    const { arrivalTolerance = DEFAULT_ARRIVAL_TOLERANCE } = options;
+    if (!(arrivalTolerance.length > 0 && arrivalTolerance.angle > 0)) {
+      throw new RangeError("Cannot use arrivalTolerance: its length and angle must be > 0");
+    }
     const simulating = Boolean(options.simulationMode);
     const example = simulating && !readEnv("TS_CONFIG_MTTCS_DIR");
     super({
@@ -90,7 +111,12 @@ export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, 
       configStruct: Config,
       telemetryStruct: Telemetry,
     });
-    const review = (): void => this.motion.reportInPosition();
+    const review = (): void => {
+      if (!this.#settings) return;
+      this.compensator.refresh();
+      this.motion.reportInPosition();
+    };
+    this.arrivalTolerance = arrivalTolerance;
     this.geometry = geometry;
     this.drive = new Drive(this);
     this.inputs = new InputSources(this.domain, options.index, review);
@@ -183,10 +209,10 @@ export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, 
     return this.#move("offsetInSteps", data);
   }
 
-  /** Stops the hexapod, and compensation until the next move. The ack means at rest. */
+  /** Stops the hexapod, and suspends corrections. The ack means at rest. */
   async doStop(data: HexapodCommand<"stop">): Promise<void> {
     this.assertEnabled();
-    this.#lastStop = data;
+    this.#lastStop = { command: data, receivedAt: monotonic(wallClock(this.clock)) };
     this.cmd.stop.ackInProgress(data, { timeout: BRAKING_TIME, result: "Stopping" });
     await this.motion.stop();
   }
@@ -233,6 +259,7 @@ export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, 
   /** Checks and keeps this hexapod's part of the configuration. */
   override async configure(config: HexapodsConfig): Promise<void> {
     this.#settings = settingsOf(config, this.salInfo.index as SalIndex);
+    this.compensator.refresh();
     await super.configure(config);
   }
 
@@ -281,8 +308,8 @@ export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, 
 
   /** Publishes a frame, and shows it to the parts that watch. */
   override telemetryCallback(client: HexapodClient): void {
-    this.motion.watch();
     publishTelemetry(this, client);
+    this.motion.watch();
     if (this.summaryState === State.ENABLED) this.idle.idleTimeMonitor();
     else if (this.summaryState === State.FAULT && this.evt.interlock.data.engaged) {
       const errorReport = `The safety interlock is open: ${describeFaults(client.telemetry)}`;
@@ -295,12 +322,18 @@ export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, 
     return describeFaults(telemetry);
   }
 
-  /** Kafka keeps no order between topics. Only one sender's time stamps can be compared. */
+  /**
+   * Aborts a move that its own sender has stopped already, since Kafka keeps no order between
+   * topics. Stamps far apart, or an old stop, mean that the sender's clock has stepped instead.
+   */
   #assertNotOvertaken(command: BareCommand): void {
-    const stop = this.#lastStop;
-    const sameSender = stop?.private_identity === command.private_identity &&
+    if (!this.#lastStop) return;
+    const { command: stop, receivedAt } = this.#lastStop;
+    const sameSender = stop.private_identity === command.private_identity &&
       stop.private_origin === command.private_origin;
-    if (sameSender && command.private_kafkaStamp < stop.private_kafkaStamp) {
+    const lead = stop.private_kafkaStamp - command.private_kafkaStamp;
+    const age = monotonic(wallClock(this.clock)) - receivedAt;
+    if (sameSender && lead > 0 && Math.max(lead, age) <= MAX_OVERTAKING) {
       throw new AbortError("It was stopped");
     }
   }
@@ -320,8 +353,9 @@ export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, 
     const stepSizes: StepSizes = data.overwriteStepSizeFromConfig
       ? this.settings.stepSizes
       : { stepSizeXY, stepSizeZ, stepSizeUV, stepSizeW };
-    const position = name.startsWith("offset") ? this.motion.target.add(data) : new Position(data);
-    const started = this.motion.move({ position, sync, stepSizes });
+    const base = name.startsWith("offset") ? this.motion.base : undefined;
+    const position = base?.position.add(data) ?? new Position(data);
+    const started = this.motion.move({ position, sync, stepSizes, carried: base?.carried });
     this.cmd[name as "move"].ackInProgress(data, { timeout: BRAKING_TIME, result: "Starting" });
     await started;
   }

@@ -38,10 +38,20 @@ export * from "./control/camera_watch.ts";
 export * from "./control/compensation_inputs.ts";
 export * from "./control/compensation_loop.ts";
 export * from "./control/compensator.ts";
-export { Drive } from "./control/drive.ts";
+export { Drive, type DriveHost, type StartMoveOptions } from "./control/drive.ts";
+export type { Frame, Tolerance } from "./control/frame.ts";
 export type { HexapodClient, Host } from "./control/host.ts";
 export * from "./control/idle_watch.ts";
 export * from "./control/motion.ts";
+export type {
+  CompensationInfo,
+  MotionState,
+  MoveRequest,
+  Rest,
+  Target,
+  Underway,
+} from "./control/motion_state.ts";
+export type { Offset } from "./control/offset_memory.ts";
 export { MAX_STEPS } from "./control/route.ts";
 export * from "./enums.ts";
 export * from "./example_config.ts";
@@ -56,7 +66,8 @@ export { FourierSeries, RangedPolynomial, type RangedPolynomialOptions } from ".
 export * from "./maths/steps.ts";
 export * from "./settings.ts";
 export * from "./simulator/component.ts";
-export { FAULT_KINDS, type FaultKind } from "./simulator/faults.ts";
+export { FAULT_KINDS, type FaultKind, type Injectable, MISHAPS } from "./simulator/faults.ts";
+export { type Habit, HABITS, pickHabits } from "./simulator/habits.ts";
 export * from "./simulator/mock_controller.ts";
 export * from "./simulator/simulation.ts";
 export * from "./simulator/simulator_controller.ts";

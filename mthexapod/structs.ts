@@ -56,6 +56,7 @@ export const TELEMETRY_FIELDS = {
   /** In metres. */
   strutCommandedDeltaPosM: F64_6,
   strutCommandedAccel: F64_6,
+  /** In metres. */
   strutCommandedFinalPos: F64_6,
   commandValid: f64,
   state: f64,
@@ -64,7 +65,7 @@ export const TELEMETRY_FIELDS = {
   measuredUvw: F64_3,
   measuredXyz: F64_3,
   numIterations: f64,
-  /** In metres, and metres a second. */
+  /** `pos` is in µm, `posFilt` in metres, and `vel` in metres a second. */
   estimatedPosfiltvel: ESTIMATES,
   commandedPos: F64_6,
 };

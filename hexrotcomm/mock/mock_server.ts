@@ -83,15 +83,25 @@ export abstract class MockServer<C extends StructView, T extends StructView>
   connectCallback(): void | Promise<void> {
     if (!this.connected) return;
     const signal = this.connectionSignal;
-    this.#paced = this.strict ? new PacedSender() : undefined;
-    const sending = this.#paced?.run(this.clock, (parts) => this.writeLines(parts), signal);
-    for (const task of [sending, this.telemetryLoop()]) {
-      task?.catch((error) => {
-        if (signal.aborted) return;
-        if (!(error instanceof ConnectionError)) this.log.error("Telemetry has failed", error);
-        return this.closeClient();
-      });
-    }
+    const fail = async (error: unknown): Promise<void> => {
+      if (signal.aborted) return;
+      if (!(error instanceof ConnectionError)) this.log.error("Telemetry has failed", error);
+      await this.closeClient();
+    };
+    this.#paced = new PacedSender(
+      this.clock,
+      (parts) => this.writeLines(parts).catch(fail),
+      signal,
+    );
+    this.telemetryLoop().catch(fail);
+  }
+
+  /**
+   * Lets frames pile up for `seconds`, as a busy controller does. They then go out 20 ms apart,
+   * and meanwhile statuses overtake them.
+   */
+  holdFrames(seconds: number): void {
+    this.#paced?.hold(seconds);
   }
 
   /** Reads one command, runs it and answers it. */
@@ -123,7 +133,7 @@ export abstract class MockServer<C extends StructView, T extends StructView>
       // Not awaited unless it must be, so that no command comes between the time and the values.
       const updating = this.updateTelemetry(currTai);
       if (updating) await updating.then(() => signal.throwIfAborted());
-      await this.#send(header, this.telemetry);
+      await this.#send(header, this.frameToSend());
       const [now, interval] = [monotonic(clock), this.telemetryInterval];
       // After a stall it starts afresh, and sends no burst.
       due = Math.abs(now - due) < interval ? due + interval : now + interval;
@@ -160,6 +170,11 @@ export abstract class MockServer<C extends StructView, T extends StructView>
     return this.#send(header, CommandStatus.create({ status, duration, reason }));
   }
 
+  /** The telemetry as it goes on the wire. A subclass can return a copy that tells a lie. */
+  protected frameToSend(): T {
+    return this.telemetry;
+  }
+
   /** Calls `connectCallback`. */
   protected override async connectionChanged(): Promise<void> {
     await this.connectCallback();
@@ -168,7 +183,9 @@ export abstract class MockServer<C extends StructView, T extends StructView>
   async #send(header: Header, body: StructView): Promise<void> {
     if (!this.connected) throw new ConnectionError("Cannot write: there is no client");
     if (this.silent) return;
-    if (!this.#paced) return await this.writeFrom(header, body);
-    this.#paced.add([bytesOf(header), bytesOf(body)], header.frameId === FrameId.COMMAND_STATUS);
+    const isStatus = header.frameId === FrameId.COMMAND_STATUS;
+    if (this.#paced && (this.strict || (!isStatus && this.#paced.backedUp))) {
+      this.#paced.add([bytesOf(header), bytesOf(body)], isStatus);
+    } else await this.writeFrom(header, body);
   }
 }

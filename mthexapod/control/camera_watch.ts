@@ -5,16 +5,22 @@ import { ShutterDetailedState } from "../enums.ts";
 import { Position } from "../maths/position.ts";
 import type { Host } from "./host.ts";
 
+/** What a {@link CameraWatch} uses of its CSC. */
+export type CameraWatchHost = Pick<
+  Host,
+  "domain" | "signal" | "settings" | "log" | "cscLevelFault"
+>;
+
 /** Follows the camera's filter and shutter, from `start` until `standby`. */
 export class CameraWatch {
-  readonly #csc: Host;
+  readonly #csc: CameraWatchHost;
   readonly #onChange: () => void;
   #remote: Remote<typeof MTCamera | typeof CCCamera> | undefined;
   #filter: string | undefined;
   #exposing = false;
 
   /** `onChange` is called when the filter changes. */
-  constructor(csc: Host, onChange: () => void) {
+  constructor(csc: CameraWatchHost, onChange: () => void) {
     this.#csc = csc;
     this.#onChange = onChange;
   }

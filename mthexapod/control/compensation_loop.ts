@@ -1,11 +1,17 @@
-import { isAbort, messageOf, type WaitOptions } from "../../tcpip/mod.ts";
-import { ErrorCode, SETTLE_FRAMES } from "../../hexrotcomm/mod.ts";
-import type { Position } from "../maths/position.ts";
+import { isAbort, messageOf, monotonic, type WaitOptions } from "../../tcpip/mod.ts";
+import { ErrorCode } from "../../hexrotcomm/mod.ts";
 import type { CameraWatch } from "./camera_watch.ts";
 import type { Compensator } from "./compensator.ts";
 import type { Drive } from "./drive.ts";
 import type { Host } from "./host.ts";
-import type { Motion, MoveRequest } from "./motion.ts";
+import type { Motion } from "./motion.ts";
+import type { CompensationInfo } from "./motion_state.ts";
+
+/** What a {@link CompensationLoop} uses of its CSC. */
+export type CompensationLoopHost = Pick<
+  Host,
+  "settings" | "evt" | "log" | "clock" | "link" | "enabledSignal" | "cscLevelFault"
+>;
 
 /** The parts that a {@link CompensationLoop} works with. */
 export interface LoopParts {
@@ -19,17 +25,27 @@ export interface LoopParts {
   readonly camera: CameraWatch;
 }
 
+/** Seconds for which a correction is held back before that draws a warning. */
+const HELD_WARNING = 120;
+/** Corrections in a row that miss, after which the measured position is no longer chased. */
+const MAX_MISSES = 3;
+
 /** Owns the compensation mode, and while that is on keeps the hexapod where it should be. */
 export class CompensationLoop {
-  readonly #csc: Host;
+  readonly #csc: CompensationLoopHost;
   readonly #parts: LoopParts;
   #running: AbortController | undefined;
-  /** The first correction after the mode goes on is made however small. */
+  /** Whether no compensated move has ended since the mode went on. One is then made, however small. */
   #owed = false;
+  /** The last move whose landing has been judged. */
+  #judged: CompensationInfo | undefined;
+  #misses = 0;
+  /** When a due correction was first held back; Infinity once that has been warned of. */
+  #heldSince: number | undefined;
   #lastCause: Record<string, unknown> = {};
 
   /** Starts with the mode off. */
-  constructor(csc: Host, parts: LoopParts) {
+  constructor(csc: CompensationLoopHost, parts: LoopParts) {
     this.#csc = csc;
     this.#parts = parts;
   }
@@ -42,30 +58,38 @@ export class CompensationLoop {
 
   /**
    * Turns the mode on and moves to the compensated position, or leaves that for after an exposure.
-   * If it is on already, nothing moves.
+   * If it is on already, this resumes the corrections that a `stop` has suspended.
    *
    * @throws {ExpectedError} If that position is not valid. The mode then stays as it was.
    */
   turnOn(): void {
     const { motion, compensator } = this.#parts;
-    if (compensator.enabled) {
-      if (motion.stopped) this.#csc.log.warning("Compensation is on, but waits for a move");
-      return;
-    }
+    const wasOn = compensator.enabled;
+    if (wasOn && !motion.stopped) return;
     compensator.enabled = true;
     try {
-      const position = motion.target;
-      const { compensation } = compensator.computeCompensation(position);
-      this.#owed = this.held || !compensation;
-      if (this.held) motion.aim(position);
-      // A move that is under way gets the compensated target, and keeps its steps.
-      else this.#supervise(motion.move(motion.running ?? this.#correction(position)));
+      const position = motion.plainTarget;
+      compensator.computeCompensation(position);
+      if (wasOn) return motion.resume();
+      const { running, state } = motion;
+      // A commanded move that is under way gets the compensated target, and keeps its steps.
+      if (running && !running.wanted) {
+        this.#supervise(
+          motion.move({ ...running, position, carried: undefined }, { continues: true }),
+        );
+      } else motion.resume();
+      [this.#owed, this.#judged] = [true, state.sent];
+      if (!motion.running && motion.state.kind !== "stopped" && !this.held) {
+        this.#supervise(this.#move());
+      }
     } catch (error) {
-      compensator.enabled = false;
+      compensator.enabled = wasOn;
       throw error;
+    } finally {
+      motion.reportInPosition();
     }
     this.#csc.evt.compensationMode.publish({ enabled: true });
-    this.#lastCause = {};
+    [this.#lastCause, this.#misses, this.#heldSince] = [{}, 0, undefined];
     this.#running = new AbortController();
     this.#supervise(this.compensationLoop({ signal: this.#running.signal }));
   }
@@ -78,58 +102,107 @@ export class CompensationLoop {
     this.#parts.motion.reportInPosition();
   }
 
-  /** Makes corrections until `signal` aborts or one fails. `turnOn` runs it. */
+  /** Looks at each frame, and makes corrections until `signal` aborts or one fails. */
   async compensationLoop({ signal }: WaitOptions): Promise<never> {
     while (true) {
-      await this.compensationWait({ signal });
+      await this.#csc.link.waitForFrame(() => this.#look(), { signal });
+      signal?.throwIfAborted();
       try {
-        await this.#correct();
+        // Asked again, since a command may have been read together with that frame.
+        if (this.#look()) await this.#correct();
       } catch (error) {
         if (!isAbort(error)) throw error;
       }
     }
   }
 
-  /** Waits for four stationary frames, and then for `compensation_interval`. */
+  /** Waits until the hexapod is at rest, and `compensation_interval` has passed since it moved. */
   async compensationWait(options: WaitOptions = {}): Promise<void> {
-    await this.#parts.drive.waitStopped(SETTLE_FRAMES, options);
-    await this.#csc.clock.sleep(this.#csc.settings.compensationInterval, options);
-    options.signal?.throwIfAborted();
+    await this.#csc.link.waitForFrame(() => this.#rested(), options);
+  }
+
+  #rested(): boolean {
+    const { motion, drive } = this.#parts;
+    return !motion.busy && motion.idleTime >= this.#csc.settings.compensationInterval - 1e-9 &&
+      drive.atRest && drive.frames.every(({ stationary }) => stationary);
+  }
+
+  /** Whether to correct now. */
+  #look(): boolean {
+    const { motion } = this.#parts;
+    if (motion.busy) return false;
+    if (motion.state.kind === "stopped" && !motion.stopped) motion.resume();
+    this.#judgeLanding();
+    const obstacle = !this.#due()
+      ? undefined
+      : motion.stopped
+      ? "a stop: send a move, or setCompensationMode again"
+      : this.held
+      ? "the camera's shutter, which is not closed"
+      : !this.#rested() && "the hexapod, which does not come to rest";
+    if (!obstacle) {
+      this.#heldSince = undefined;
+      return obstacle === false;
+    }
+    const now = monotonic(this.#csc.clock);
+    if (now - (this.#heldSince ??= now) >= HELD_WARNING) {
+      this.#csc.log.warning(`A correction has been held back for ${HELD_WARNING} s by ${obstacle}`);
+      this.#heldSince = Infinity;
+    }
+    return false;
+  }
+
+  #due(): boolean {
+    const { motion, compensator, drive } = this.#parts;
+    const { state } = motion;
+    const hasInputs = compensator.getCompensationInputs() !== undefined;
+    if (state.kind === "behind" || motion.lacksFilter) return true;
+    if (!hasInputs) return false;
+    if (state.kind !== "arrived" || this.#owed) return true;
+    const chasing = this.#misses < MAX_MISSES;
+    return compensator.isDue(motion.target, chasing ? drive.measured : state.sent.compensated);
+  }
+
+  /** Counts the corrections in a row that have ended too far from their demand. */
+  #judgeLanding(): void {
+    const { motion: { state }, compensator } = this.#parts;
+    if (state.kind !== "arrived" || state.sent === this.#judged) return;
+    const { compensated, compensation } = this.#judged = state.sent;
+    this.#owed &&= !compensation;
+    if (!state.byCorrection) return;
+    if (!compensator.differs(compensated, state.place)) this.#misses = 0;
+    else if (++this.#misses === MAX_MISSES) {
+      this.#csc.log.warning(
+        `${MAX_MISSES} corrections in a row have missed, the last by ` +
+          `${state.place.subtract(compensated)}: going by the commanded position until one lands`,
+      );
+    }
+  }
+
+  async #correct(): Promise<void> {
+    const { motion, compensator, drive, camera } = this.#parts;
+    const { compensated, compensation } = compensator.computeCompensation(motion.target);
+    const cause: Record<string, unknown> = { ...compensation?.inputs, filter: camera.filter };
+    const changed = Object.keys(cause).filter((name) => cause[name] !== this.#lastCause[name]);
+    const why = changed.map((name) => `${name} ${cause[name]}`).join(", ") || "a position error";
+    this.#csc.log.info(`Correcting by ${compensated.subtract(drive.measured)}, for ${why}`);
+    this.#lastCause = cause;
+    await this.#move();
+  }
+
+  #move(): Promise<void> {
+    const { motion, compensator } = this.#parts;
+    const wanted = (): boolean => compensator.enabled && !this.held;
+    const { stepSizes } = this.#csc.settings;
+    return motion.move({ position: motion.target, sync: true, stepSizes, wanted });
   }
 
   #supervise(task: Promise<unknown>): void {
     const { enabledSignal } = this.#csc;
     task.catch((error) => {
       if (isAbort(error) || enabledSignal.aborted) return;
-      this.#csc.cscLevelFault(
-        ErrorCode.COMPENSATION_FAULT,
-        `Compensation failed: ${messageOf(error)}`,
-      );
+      const report = `Compensation failed: ${messageOf(error)}`;
+      this.#csc.cscLevelFault(ErrorCode.COMPENSATION_FAULT, report);
     });
-  }
-
-  async #correct(): Promise<void> {
-    const { motion, compensator, drive, camera } = this.#parts;
-    const { log } = this.#csc;
-    if (motion.busy || motion.stopped || this.held) return;
-    const position = motion.target;
-    const { compensated, compensation } = compensator.computeCompensation(position);
-    if (!compensation) return;
-    const cause: Record<string, unknown> = { ...compensation.inputs, filter: camera.filter };
-    const changed = Object.keys(cause).filter((name) => cause[name] !== this.#lastCause[name]);
-    if (!this.#owed && motion.inPosition && !compensator.differs(compensated, drive.measured)) {
-      return;
-    }
-    const why = changed.map((name) => `${name} ${cause[name]}`).join(", ") || "a position error";
-    log.info(`Correcting by ${compensated.subtract(drive.measured)}, for ${why}`);
-    this.#lastCause = cause;
-    this.#owed = false;
-    const hasInputs = (): boolean => compensator.getCompensationInputs() !== undefined;
-    await motion.move(this.#correction(position, hasInputs));
-  }
-
-  #correction(position: Position, possible: () => boolean = () => true): MoveRequest {
-    const wanted = (): boolean => this.#parts.compensator.enabled && !this.held && possible();
-    return { position, sync: true, stepSizes: this.#csc.settings.stepSizes, wanted };
   }
 }

@@ -4,13 +4,16 @@ import type { CONFIG_SCHEMA } from "../config_schema.ts";
 import type { Geometry } from "../maths/geometry.ts";
 import type { Settings } from "../settings.ts";
 import type { Config, Telemetry } from "../structs.ts";
+import type { Tolerance } from "./frame.ts";
 
-/** What the parts of a `HexapodCsc` see of it: all but each other. */
+/** All that a `HexapodCsc` offers its parts. Each part picks the few members that it uses. */
 export type Host = BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, Config, Telemetry> & {
   /** The hexapod's geometry. */
   readonly geometry: Geometry;
   /** The hexapod's configuration. */
   readonly settings: Settings;
+  /** How far from its target the hexapod may rest. Default: 100 µm and 0.002°. */
+  readonly arrivalTolerance?: Tolerance;
 };
 
 /** The client of a hexapod's controller. */

@@ -2,13 +2,16 @@ import { ControllerState } from "../../hexrotcomm/mod.ts";
 import type { Host } from "./host.ts";
 import type { Motion } from "./motion.ts";
 
+/** What an {@link IdleWatch} uses of its CSC. */
+export type IdleWatchHost = Pick<Host, "enabledSignal" | "client" | "settings" | "log">;
+
 /** Rests the controller when there is nothing for it to do. */
 export class IdleWatch {
-  readonly #csc: Host;
-  readonly #motion: Motion;
+  readonly #csc: IdleWatchHost;
+  readonly #motion: Pick<Motion, "idleTime" | "rest">;
 
   /** It has no timer of its own. */
-  constructor(csc: Host, motion: Motion) {
+  constructor(csc: IdleWatchHost, motion: Pick<Motion, "idleTime" | "rest">) {
     this.#csc = csc;
     this.#motion = motion;
   }

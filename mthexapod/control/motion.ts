@@ -5,38 +5,34 @@ import {
   isAbort,
   Lock,
   messageOf,
+  monotonic,
   orAbort,
 } from "../../tcpip/mod.ts";
-import { ControllerState, EnabledSubstate, ErrorCode } from "../../hexrotcomm/mod.ts";
+import { CommandError, ControllerState, EnabledSubstate, ErrorCode } from "../../hexrotcomm/mod.ts";
 import { CommandCode } from "../enums.ts";
-import type { CompensationInputs } from "../maths/compensation.ts";
 import { Position } from "../maths/position.ts";
-import type { StepSizes } from "../maths/steps.ts";
-import { type Drive, restsOn, SAME_PLACE } from "./drive.ts";
+import type { Drive } from "./drive.ts";
+import { type Frame, NOISE, within } from "./frame.ts";
 import type { Host } from "./host.ts";
+import * as states from "./motion_state.ts";
+import type { CompensationInfo, MotionState, MoveRequest, Target } from "./motion_state.ts";
+import { NO_OFFSET, type Offset, OffsetMemory } from "./offset_memory.ts";
 import { checkRoute, MAX_STEPS, nextStep } from "./route.ts";
 
-/** A target, and the compensation that was applied to it. */
-export interface CompensationInfo {
-  /** The position that was asked for. */
-  readonly uncompensated: Position;
-  /** The position to go to. */
-  readonly compensated: Position;
-  /** The difference and what it came from, if there is compensation. */
-  readonly compensation?: { readonly inputs: CompensationInputs; readonly offset: Position };
-}
-
-/** A move, as a command or the compensation loop asks for it. */
-export interface MoveRequest {
-  /** The uncompensated target. */
-  readonly position: Position;
-  /** Whether the struts arrive together. */
-  readonly sync: boolean;
-  /** Default: one step. */
-  readonly stepSizes?: StepSizes;
-  /** Makes it a correction, which is given up before its next step once this returns false. */
-  readonly wanted?: () => boolean;
-}
+/** What {@link Motion} uses of its CSC. */
+export type MotionHost = Pick<
+  Host,
+  | "evt"
+  | "log"
+  | "clock"
+  | "link"
+  | "enabledSignal"
+  | "assertEnabledSubstate"
+  | "controllerReady"
+  | "enableController"
+  | "standbyController"
+  | "cscLevelFault"
+>;
 
 /** What motion needs to know of compensation. */
 export interface Compensating {
@@ -44,57 +40,83 @@ export interface Compensating {
   computeCompensation(position: Position): CompensationInfo;
   /** Whether a correction is due, given the compensated position that was last commanded. */
   isDue(uncompensated: Position, commanded: Position): boolean;
+  /** The filter's offset in z that the position must include, if it must include one. */
+  readonly filterOffset?: number;
 }
 
-const UNSET = Position.fromArray(Array(6).fill(NaN));
+const NOWHERE = Position.fromArray(Array(6).fill(NaN));
 const NO_INPUTS = { elevation: NaN, azimuth: NaN, rotation: NaN, temperature: NaN };
 
 /**
- * Owns the hexapod's motion, its target and `inPosition`. One task at a time commands the
- * controller. A new move or a stop aborts the move before it; nothing but leaving ENABLED aborts a
- * stop, a change of configuration or a change of the controller's state, so those are waited for.
+ * Owns the hexapod's motion, its target and `inPosition`; `motion_state.ts` has the rules. One task
+ * at a time commands the controller. A new move or a stop aborts the move before it. A stop, a
+ * change of configuration and a change of the controller's state are waited for.
  */
 export class Motion {
-  readonly #csc: Host;
+  readonly #csc: MotionHost;
   readonly #drive: Drive;
   readonly #compensator: Compensating;
   readonly #turns = new Lock();
-  #move: { request: MoveRequest; control: AbortController } | undefined;
-  #target: Position | undefined;
-  /** The last target that the controller accepted a step towards. */
-  #accepted: CompensationInfo | undefined;
-  /** A move leaves these two alone until it has an effect, so that a refusal changes neither. */
-  #arrived = false;
-  #stopped = false;
+  readonly #memory: OffsetMemory;
+  #state: MotionState = states.UNSET;
+  /** Aborts the task of the last move. */
+  #control = new AbortController();
+  /** The last three frames since the last arrival. */
+  #frames: Frame[] = [];
+  #asleep = false;
   #lastActive = 0;
 
   /** Publishes nothing until `reset`. */
-  constructor(csc: Host, drive: Drive, compensator: Compensating) {
+  constructor(csc: MotionHost, drive: Drive, compensator: Compensating) {
     this.#csc = csc;
     this.#drive = drive;
     this.#compensator = compensator;
+    this.#memory = new OffsetMemory((message) => csc.log.warning(message));
+  }
+
+  /** What the hexapod is doing. */
+  get state(): MotionState {
+    return this.#state;
   }
 
   /** The last uncompensated target or, if there is none, the measured position. */
   get target(): Position {
-    return this.#target ?? this.#drive.measured;
+    return states.targetOf(this.#state)?.position ?? this.#drive.measured;
   }
 
-  /** Whether the hexapod rests on its last target, with no correction due. */
+  /** What an `offset` adds to: {@link target}, and any old offset that this includes. */
+  get base(): Target {
+    return states.targetOf(this.#state) ??
+      { position: this.#drive.measured, carried: this.#recall() };
+  }
+
+  /** The target that compensation adds its offset to. A stopped move's is where it rests. */
+  get plainTarget(): Position {
+    const { position, carried = NO_OFFSET } = this.#state.kind === "stopped"
+      ? { position: this.#drive.measured, carried: this.#recall() }
+      : this.base;
+    return carried === NO_OFFSET ? position : position.subtract(carried.offset);
+  }
+
+  /** Whether the hexapod is at rest where it was last sent. */
   get inPosition(): boolean {
-    if (this.#move || !this.#arrived) return false;
-    const { uncompensated, compensated } = this.#accepted!;
-    return !this.#compensator.isDue(uncompensated, compensated);
+    return states.inPosition(this.#state, this.#sight);
   }
 
-  /** Whether compensation waits for the next move, as it does after a `stop`. */
+  /** Whether compensation is on, and the position lacks the current filter's offset. */
+  get lacksFilter(): boolean {
+    const { filterOffset } = this.#compensator;
+    return filterOffset !== undefined && filterOffset !== this.#memory.filterOffset;
+  }
+
+  /** Whether a `stop` has suspended corrections. */
   get stopped(): boolean {
-    return this.#stopped && !this.#move;
+    return "suspended" in this.#state && this.#state.suspended;
   }
 
   /** The move that is under way, if any. */
   get running(): MoveRequest | undefined {
-    return this.#move?.request;
+    return states.isUnderway(this.#state) ? this.#state.request : undefined;
   }
 
   /** Whether any task is commanding the controller. */
@@ -104,22 +126,26 @@ export class Motion {
 
   /** Seconds since a task last commanded the controller, or since `reset`. */
   get idleTime(): number {
-    return this.busy ? 0 : this.#csc.clock.now() - this.#lastActive;
+    return this.busy ? 0 : monotonic(this.#csc.clock) - this.#lastActive;
   }
 
   /**
    * Checks a move, and starts it in place of any other.
    *
+   * @param options `continues` makes it the running move over again, for those who wait for that.
    * @returns Resolves when the controller has accepted the first step.
    * @throws {ExpectedError} At once if the move is not valid. A running move then goes on.
    */
-  move(request: MoveRequest): Promise<void> {
+  move(request: MoveRequest, { continues }: { continues?: boolean } = {}): Promise<void> {
     const { compensated } = this.#compensator.computeCompensation(request.position);
     checkRoute(this.#drive, compensated, request.stepSizes ?? {});
-    this.#abortMove("A newer move replaced it");
-    this.#move = { request, control: new AbortController() };
-    const { signal } = this.#move.control;
-    this.#setTarget(request.position);
+    this.#control.abort(new AbortError("A newer move replaced it"));
+    const { signal } = this.#control = new AbortController();
+    const forceOutput = !request.wanted && !continues;
+    this.#state = states.ask(this.#state, request);
+    // Sent even if it is false already: it tells a client that the next true is this move's.
+    this.#csc.evt.inPosition.publish({ inPosition: false }, { forceOutput });
+    this.#csc.evt.uncompensatedPosition.publish({ ...request.position });
     const started = deferred();
     this.#turn(() => this.#run(request, signal, started.resolve), signal).catch(started.reject);
     return started.promise;
@@ -127,33 +153,62 @@ export class Motion {
 
   /** Sets the target without moving, for the compensation loop to go to when it may. */
   aim(position: Position): void {
-    this.#stopped = false;
-    this.#setTarget(position);
+    if (states.isUnderway(this.#state)) return;
+    this.#state = states.aim(this.#state, { position });
+    this.#csc.evt.uncompensatedPosition.publish({ ...position });
+  }
+
+  /**
+   * Lets corrections go on, on {@link plainTarget}. If a stopped move is still braking, its place
+   * of rest is not known yet, so this must be called again.
+   */
+  resume(): void {
+    const state = this.#state;
+    if (states.isUnderway(state)) return;
+    if (state.kind !== "stopped") return this.aim(this.plainTarget);
+    this.#state = states.resume(state);
+    if (this.busy) return;
+    this.#csc.evt.inPosition.publish({ inPosition: false }, { forceOutput: true });
+    this.#arrive(states.stay(this.plainTarget, this.#restingFrame));
+    this.#publishPositions();
   }
 
   /** Aborts any move and stops the hexapod. If that cannot be done, the CSC goes to FAULT. */
   async stop(): Promise<void> {
     const { enabledSignal: signal } = this.#csc;
-    this.#abortMove("It was stopped");
-    this.#stopped = true;
-    await this.#turn(() => this.#stopOrFault(signal), signal);
+    this.#control.abort(new AbortError("It was stopped"));
+    this.#state = states.stop(this.#state);
+    if (this.#state.kind === "arrived") this.#publishPositions();
+    await this.#turn(async () => {
+      await this.#stopOrFault(signal);
+      signal.throwIfAborted();
+      const settled = states.settle(this.#state, this.#restingFrame);
+      if (settled !== this.#state) this.#arrive(settled);
+      this.reportInPosition();
+    }, signal);
   }
 
   /** Changes the controller's configuration. @throws {ExpectedError} Unless it is at rest. */
   async configure(code: CommandCode, params: number[]): Promise<void> {
     const { enabledSignal: signal } = this.#csc;
     this.#csc.assertEnabledSubstate(EnabledSubstate.STATIONARY);
-    if (this.#move) throw new ExpectedError("Cannot configure the controller: a move is under way");
+    if (this.running) {
+      throw new ExpectedError("Cannot configure the controller: a move is under way");
+    }
     await this.#turn(async () => {
-      await this.#wake();
-      const before = this.#drive.measured;
+      await this.#wake(signal);
+      if (code !== CommandCode.SET_PIVOTPOINT) {
+        return await this.#drive.configure(code, params, { signal });
+      }
+      const [before, included] = [this.#drive.measured, this.#recall()];
+      this.#memory.rests(before, included);
       await this.#drive.configure(code, params, { signal });
-      if (code !== CommandCode.SET_PIVOTPOINT) return;
-      if (this.#drive.measured.isNear(before, SAME_PLACE)) return;
+      if (within(this.#drive.measured, before, NOISE)) return;
       // The old target is now another place, perhaps millimetres away, which nobody asked for.
-      this.#csc.log.warning("The new pivot changes the position: no correction until a move");
-      this.#arrived = false;
-      this.#stopped = true;
+      this.#csc.log.warning("The new pivot changes the position: this counts as a stop");
+      this.#memory.rests(this.#drive.measured, included);
+      this.#state = states.displace(this.#state);
+      if (this.running?.wanted) this.stop().catch(() => {});
       this.reportInPosition();
     }, signal);
   }
@@ -161,69 +216,86 @@ export class Motion {
   /** Puts the controller to standby, from which the next command wakes it. */
   async rest(): Promise<void> {
     const { enabledSignal: signal } = this.#csc;
-    await this.#turn(() => this.#csc.standbyController({ signal }), signal);
+    await this.#turn(() => {
+      this.#asleep = true;
+      return this.#csc.standbyController({ signal });
+    }, signal);
   }
 
   /** Ends any move and forgets the target. The CSC calls this on entering and leaving ENABLED. */
   reset(): void {
-    this.#move?.control.abort(this.#csc.enabledSignal.reason);
-    this.#move = undefined;
-    this.#target = this.#accepted = undefined;
-    this.#arrived = this.#stopped = false;
-    this.#lastActive = this.#csc.clock.now();
+    this.#control.abort(this.#csc.enabledSignal.reason);
+    this.#state = states.UNSET;
+    this.#lastActive = monotonic(this.#csc.clock);
     this.reportInPosition();
-    this.#publish(undefined);
-    this.#csc.evt.compensationOffset.publish({ ...NO_INPUTS, ...UNSET });
+    this.#publishPositions();
+    this.#csc.evt.compensationOffset.publish({ ...NO_INPUTS, ...NOWHERE });
   }
 
-  /** Called for each frame, to notice motion that someone else has commanded. */
+  /** Called for each frame, to notice what the controller does unasked. */
   watch(): void {
-    const { telemetry } = this.#csc.client;
-    if (!this.#arrived || telemetry.state === ControllerState.STANDBY) return;
-    if (restsOn(telemetry, this.#accepted!.compensated)) return;
-    this.#arrived = false;
-    this.reportInPosition();
+    const { frames } = this.#drive;
+    if (this.#frames.unshift(frames[0]) > frames.length) this.#frames.length = frames.length;
+    if (this.#asleep && !this.busy && this.#csc.link.fresh) {
+      this.#asleep = frames.some(({ state }) => state !== ControllerState.ENABLED);
+    }
+    if (this.#state.kind === "arrived") this.reportInPosition();
   }
 
-  /** Publishes `inPosition` if it has changed. */
+  /** Publishes `inPosition` if it has changed, and warns if a disturbance is the cause. */
   reportInPosition(): void {
-    this.#csc.evt.inPosition.publish({ inPosition: this.inPosition });
+    const { evt, log } = this.#csc;
+    const { inPosition } = this;
+    if (!evt.inPosition.set({ inPosition })) return;
+    const cause = !inPosition && states.disturbance(this.#state, this.#sight);
+    if (cause && !this.busy) log.warning(`No longer in position: ${cause}`);
+    evt.inPosition.publish({}, { forceOutput: true });
   }
 
-  #setTarget(position: Position): void {
-    this.#target = position;
-    this.reportInPosition();
-    this.#csc.evt.uncompensatedPosition.publish({ ...position });
+  get #sight(): states.Sight {
+    const { lacksFilter } = this;
+    const { tolerance, mayEcho } = this.#drive;
+    return { frames: this.#frames, asleep: this.#asleep, mayEcho, lacksFilter, tolerance };
   }
 
-  #abortMove(reason: string): void {
-    if (!this.#move) return;
-    this.#move.control.abort(new AbortError(reason));
-    this.#move = undefined;
-    this.#arrived = false;
-    this.#stopped = true;
+  get #restingFrame(): Frame {
+    return { ...this.#drive.frames[0], measured: this.#drive.measured };
+  }
+
+  #recall(): Offset {
+    return this.#memory.recall(this.#drive.measured, this.#drive.frames);
+  }
+
+  #arrive(state: MotionState): void {
+    this.#state = state;
+    this.#frames = [];
   }
 
   #turn(task: () => Promise<void>, signal: AbortSignal): Promise<void> {
     const timed = (): Promise<void> =>
-      task().finally(() => this.#lastActive = this.#csc.clock.now());
+      task().finally(() => this.#lastActive = monotonic(this.#csc.clock));
     return orAbort(this.#turns.run(timed, { signal }), signal);
   }
 
-  #publish(info: CompensationInfo | undefined): void {
+  #publishPositions(sent: CompensationInfo | undefined = this.#state.sent): void {
     const { evt } = this.#csc;
-    evt.uncompensatedPosition.publish({ ...info?.uncompensated ?? UNSET });
-    evt.compensatedPosition.publish({ ...info?.compensated ?? UNSET });
-    const { inputs, offset } = info?.compensation ?? {};
+    evt.uncompensatedPosition.publish({ ...states.targetOf(this.#state)?.position ?? NOWHERE });
+    evt.compensatedPosition.publish({ ...sent?.compensated ?? NOWHERE });
+    const { inputs, offset } = sent?.compensation ?? {};
     if (offset) evt.compensationOffset.publish({ ...inputs, ...offset });
   }
 
-  async #wake(): Promise<void> {
-    const csc = this.#csc;
+  async #wake(signal: AbortSignal): Promise<void> {
+    const { link, log } = this.#csc;
+    // Frames that are late may still show the controller as it was before we put it to standby.
+    if (this.#asleep) await link.waitFresh({ signal });
+    const odd = !this.#asleep && link.recent[1]?.state === ControllerState.ENABLED &&
+      link.recent[0].state !== ControllerState.ENABLED;
+    if (odd || this.#csc.controllerReady) return;
     // A controller's fault is for the operator to clear.
-    if (csc.controllerReady || csc.client.telemetry.state === ControllerState.FAULT) return;
-    csc.log.info("Waking the controller");
-    await csc.enableController();
+    if (link.twice(({ state }) => state === ControllerState.FAULT)) return;
+    log.info("Waking the controller");
+    await this.#csc.enableController();
   }
 
   async #stopOrFault(signal: AbortSignal): Promise<void> {
@@ -231,64 +303,62 @@ export class Motion {
       await this.#drive.stopMotion({ signal });
     } catch (error) {
       signal.throwIfAborted();
-      this.#csc.cscLevelFault(ErrorCode.CONTROLLER_FAULT, `Cannot stop: ${messageOf(error)}`, {
-        stop: false,
-      });
+      const report = `Cannot stop: ${messageOf(error)}`;
+      this.#csc.cscLevelFault(ErrorCode.CONTROLLER_FAULT, report, { stop: false });
       throw error;
     }
   }
 
-  async #run(
-    { position, sync, stepSizes = {}, wanted }: MoveRequest,
-    signal: AbortSignal,
-    onStart: () => void,
-  ): Promise<void> {
+  async #run(request: MoveRequest, signal: AbortSignal, onStart: () => void): Promise<void> {
+    const { position, sync, stepSizes = {}, wanted, carried = NO_OFFSET } = request;
     const drive = this.#drive;
-    const confirm = (): void => {
-      if (wanted?.() === false) throw new AbortError("The correction was given up");
-    };
     let steps = 0;
+    const confirm = (): void => {
+      if (steps === 0 && wanted?.() === false) throw new AbortError("The correction was withheld");
+    };
     try {
-      await this.#wake();
+      await this.#wake(signal);
       await this.#stopOrFault(signal);
       signal.throwIfAborted();
       confirm();
-      // Anew, since the inputs may have changed while the hexapod was braking.
+      // Computed anew, since the inputs may have changed while the hexapod was braking.
       const info = this.#compensator.computeCompensation(position);
-      this.#publish(info);
-      let step: Position | undefined;
-      while (step !== info.compensated) {
+      const { offset, filterOffset = 0 } = info.compensation ?? carried;
+      this.#publishPositions(info);
+      for (let end: Position | undefined; end !== info.compensated;) {
         if (steps > 2 * MAX_STEPS) throw new ExpectedError("The steps do not reach the target");
-        step = nextStep(drive.measured, info.compensated, stepSizes);
-        const estimate = await drive.startMove(step, { sync, signal, confirm });
-        this.#accepted = info;
-        this.#arrived = false;
+        const step = end = nextStep(drive.measured, info.compensated, stepSizes);
+        const onSend = (answer: Promise<unknown>): void => {
+          const base = wanted && position;
+          this.#memory.sent({ position: step, offset, filterOffset, base }, answer);
+          this.#state = states.send(this.#state as states.Underway, info);
+        };
+        const estimate = await drive.startMove(step, { sync, signal, confirm, onSend });
         if (steps++ === 0) onStart();
         await drive.waitArrival(step, estimate, { signal });
       }
       signal.throwIfAborted();
-      this.#move = undefined;
-      this.#arrived = true;
-      this.#stopped = false;
-      this.reportInPosition();
+      const frame = this.#restingFrame;
+      // The controller's own error counts as offset, or each recovery would add it to the target.
+      const included = info.compensation ? frame.measured.subtract(position) : offset;
+      this.#memory.rests(frame.measured, { offset: included, filterOffset });
+      this.#arrive(states.arrive(request, info, frame));
     } catch (error) {
-      if (signal.aborted) throw error;
-      this.#move = undefined;
-      if (isAbort(error)) {
-        // A correction that is given up is made again, once it is wanted.
-        this.#stopped = false;
-        if (this.#arrived) this.#publish(this.#accepted);
-      } else if (steps > 0 || !(error instanceof ExpectedError)) {
-        // Unless it was refused, the first step too may be under way although we have no answer.
-        const code = wanted ? ErrorCode.COMPENSATION_FAULT : ErrorCode.CONTROLLER_FAULT;
-        this.#csc.cscLevelFault(code, `A move failed: ${messageOf(error)}`);
-      } else {
-        // An offset or a correction must not build on a target that was refused.
-        this.#target = this.#accepted?.uncompensated;
-        this.#publish(this.#accepted);
-      }
-      this.reportInPosition();
+      if (!signal.aborted) this.#fail(error, steps);
       throw error;
+    } finally {
+      this.reportInPosition();
     }
+  }
+
+  #fail(error: unknown, stepsAccepted: number): void {
+    const state = this.#state as states.Underway;
+    // Unless it was refused, a step that was sent may be under way although we have no answer.
+    const refused = error instanceof (state.kind === "starting" ? ExpectedError : CommandError);
+    const cameToNothing = stepsAccepted === 0 && (refused || isAbort(error));
+    this.#state = cameToNothing ? states.withdraw(state) : states.stop(state);
+    if (cameToNothing) return this.#publishPositions();
+    const code = state.request.wanted ? ErrorCode.COMPENSATION_FAULT : ErrorCode.CONTROLLER_FAULT;
+    this.#csc.cscLevelFault(code, `A move failed: ${messageOf(error)}`);
   }
 }

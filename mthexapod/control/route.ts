@@ -1,7 +1,8 @@
 import { ExpectedError } from "../../tcpip/mod.ts";
 import type { Position } from "../maths/position.ts";
 import { getNextPosition, type StepSizes } from "../maths/steps.ts";
-import { type Drive, SAME_PLACE } from "./drive.ts";
+import type { Drive } from "./drive.ts";
+import { NOISE, within } from "./frame.ts";
 
 /** The most steps that one move may take. */
 export const MAX_STEPS = 10_000;
@@ -10,7 +11,7 @@ export const MAX_STEPS = 10_000;
 export function nextStep(from: Position, target: Position, sizes: StepSizes): Position {
   const next = getNextPosition(from, target, sizes);
   // Noise in the measured position must not leave a last step of next to nothing.
-  return next.isNear(target, SAME_PLACE) ? target : next;
+  return within(next, target, NOISE) ? target : next;
 }
 
 /**
@@ -19,7 +20,11 @@ export function nextStep(from: Position, target: Position, sizes: StepSizes): Po
  *
  * @throws {ExpectedError} If a step size is not finite, or a step is invalid, or there are too many.
  */
-export function checkRoute(drive: Drive, target: Position, sizes: StepSizes): void {
+export function checkRoute(
+  drive: Pick<Drive, "measured" | "check">,
+  target: Position,
+  sizes: StepSizes,
+): void {
   for (const [name, size] of Object.entries(sizes)) {
     if (!Number.isFinite(size ?? 0)) throw new ExpectedError(`Cannot move: ${name} is ${size}`);
   }

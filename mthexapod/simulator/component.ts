@@ -27,7 +27,7 @@ export const Simulator = {
       filter: { type: "string" },
       shutterOpen: { type: "boolean" },
     },
-    /** The injected faults that last, joined by commas. */
+    /** The injected faults and habits that last, joined by commas. */
     faults: { camera: { type: "string" }, m2: { type: "string" } },
   },
   telemetry: {},

@@ -1,4 +1,5 @@
 import { ApplicationStatus } from "../../hexrotcomm/mod.ts";
+import type { Habit } from "./habits.ts";
 
 /** The faults that a simulated controller can be given. */
 export const FAULT_KINDS = [
@@ -15,12 +16,23 @@ export const FAULT_KINDS = [
 /** One of {@link FAULT_KINDS}. */
 export type FaultKind = typeof FAULT_KINDS[number];
 
+/**
+ * What can go wrong with no fault bit set. `stops-short` ends each move 500 µm short and reports it
+ * complete, `slip` goes to STANDBY unasked and sinks 500 µm, and `pile-up` holds frames for 1 s.
+ */
+export const MISHAPS = ["stops-short", "slip", "pile-up"] as const;
+
+/** Anything that can be injected into a simulated controller. */
+export type Injectable = FaultKind | typeof MISHAPS[number] | Habit;
+
 /** The bits that a fault sets. Those of the drives are the masks of one strut's three words. */
 export interface Symptoms {
   readonly application: number;
   readonly status: number;
   readonly latchingFault: number;
   readonly faultStatus: number;
+  /** The input pins that go low: 1 for the interlock, 2 for the extend switch. */
+  readonly lowPins?: number;
 }
 
 const DRIVE_IN_FAULT = 1 << 3;
@@ -38,12 +50,14 @@ export const SYMPTOMS: Partial<Record<FaultKind, Symptoms>> = {
     status: 0,
     latchingFault: 0,
     faultStatus: 1 << 11,
+    lowPins: 1,
   },
   "limit-switch": {
     application: ApplicationStatus.EXTEND_LIMIT_SWITCH,
     status: 1 << 11,
     latchingFault: 0,
     faultStatus: 1 << 10,
+    lowPins: 2,
   },
   "drive-fault": {
     application: ApplicationStatus.DRIVE_FAULT,
@@ -72,7 +86,7 @@ export class Latches {
   bits(word: keyof Symptoms, strut?: number): number {
     let bits = 0;
     for (const [kind, where = strut] of this.#struts) {
-      if (strut === undefined || where === strut) bits |= SYMPTOMS[kind]![word];
+      if (strut === undefined || where === strut) bits |= SYMPTOMS[kind]![word] ?? 0;
     }
     return bits;
   }

@@ -1,12 +1,21 @@
-import { ConnectionError, didYouMean, ExpectedError, seededRandom } from "../../tcpip/mod.ts";
+import {
+  ConnectionError,
+  didYouMean,
+  ExpectedError,
+  monotonic,
+  seededRandom,
+} from "../../tcpip/mod.ts";
 import {
   ApplicationStatus,
   BaseMockController,
   type Command,
   Commander,
   CommandError,
+  type CommandStatusCode,
   ControllerState,
   EnabledSubstate,
+  type FrameId,
+  type Header,
   type MockControllerOptions,
   paramsOf,
 } from "../../hexrotcomm/mod.ts";
@@ -16,7 +25,16 @@ import { inverseKinematics } from "../maths/kinematics.ts";
 import * as limits from "../maths/limits.ts";
 import { Position } from "../maths/position.ts";
 import { Config, Telemetry } from "../structs.ts";
-import { FAULT_KINDS, type FaultKind, Latches, SYMPTOMS } from "./faults.ts";
+import {
+  FAULT_KINDS,
+  type FaultKind,
+  type Injectable,
+  Latches,
+  MISHAPS,
+  SYMPTOMS,
+} from "./faults.ts";
+import { type Habit, HABITS, Reporter } from "./habits.ts";
+import { MoveFlags } from "./move_flags.ts";
 import { Platform } from "./platform.ts";
 import { readSensors } from "./sensors.ts";
 
@@ -24,13 +42,21 @@ import { readSensors } from "./sensors.ts";
 export interface MockMTHexapodControllerOptions extends MockControllerOptions {
   /** 1 for the camera hexapod, 2 for the M2 hexapod. */
   index: number;
-  /** The seed of its noise. Default: the index. */
+  /** The seed of its noise and its habits. Default: the index. */
   seed?: number;
+  /** The awkward habits that it starts with. Default: none. */
+  habits?: Iterable<Habit>;
 }
 
-/** Strict: for this many frames into a move, STOP is ignored and MOVE_COMPLETE lingers. */
-const EARLY_FRAMES = 3;
+/** How far `stops-short` and `slip` leave the hexapod from its target, and `inexact`, in µm. */
+const MISS = { gross: 500, slight: 3 };
 const LATCHED_BITS = Object.values(SYMPTOMS).reduce((all, { application }) => all | application, 0);
+
+function checkName(kind: string, kinds: readonly string[]): void {
+  if (kinds.includes(kind)) return;
+  const advice = didYouMean(kind, kinds) || `; the kinds are ${kinds.join(", ")}`;
+  throw new ExpectedError(`Cannot inject "${kind.slice(0, 40)}"${advice}`);
+}
 
 function refuse(fault: string | undefined): void {
   if (fault) throw new CommandError(fault);
@@ -42,16 +68,22 @@ export class MockMTHexapodController extends BaseMockController<Config, Telemetr
   readonly index: number;
   /** The hexapod's geometry. */
   readonly geometry: Geometry;
+  /** The habits that it keeps whatever `clearFaults` does. They can be changed at any time. */
+  readonly habits: Set<Habit>;
   readonly #platform: Platform;
   readonly #random: () => number;
-  readonly #causes = new Set<FaultKind>();
+  readonly #causes = new Set<Injectable>();
+  readonly #reporter: Reporter;
   readonly #latches = new Latches();
   #setPosition: Position | undefined;
-  #framesIntoMove = Infinity;
+  /** The flags of the last move, unless it was stopped. */
+  #move: MoveFlags | undefined;
 
   /** Starts to listen. Await `startTask` before reading `port`. */
   constructor(options: MockMTHexapodControllerOptions) {
     const geometry = geometryOf(options.index);
+    const habits = new Set(options.habits);
+    for (const habit of habits) checkName(habit, Object.keys(HABITS));
     const { MAX_LINEAR_VEL_LIMIT: linear, MAX_ANGULAR_VEL_LIMIT: angular } = limits;
     const config = Config.create({
       accelerationStrut: limits.MAX_ACCEL_LIMIT,
@@ -66,6 +98,8 @@ export class MockMTHexapodController extends BaseMockController<Config, Telemetr
     this.geometry = geometry;
     this.#platform = new Platform(geometry, config);
     this.#random = seededRandom(options.seed ?? options.index);
+    this.habits = habits;
+    this.#reporter = new Reporter((habit) => this.hasHabit(habit), this.#random);
     const { MOVE_POINT_TO_POINT, STOP } = SetEnabledSubstateParam;
     this.commandTable
       .set(`${CommandCode.SET_ENABLED_SUBSTATE}:${MOVE_POINT_TO_POINT}`, (c) => this.doMove(c))
@@ -81,33 +115,47 @@ export class MockMTHexapodController extends BaseMockController<Config, Telemetr
 
   /** The true position now, without noise. */
   get position(): Position {
-    return this.#platform.position(this.clock.now());
+    return this.#platform.position(monotonic(this.clock));
   }
 
-  /** Whether any strut is moving now. */
+  /** Whether any strut is moving now, or has yet to start a move that was accepted. */
   get moving(): boolean {
-    return this.#platform.timeLeft(this.clock.now()) > 0;
+    return this.#platform.timeLeft(monotonic(this.clock)) > 0;
   }
 
   /** The injected faults whose cause lasts. */
   get faults(): FaultKind[] {
+    return this.injected.filter((kind) => FAULT_KINDS.includes(kind as FaultKind)) as FaultKind[];
+  }
+
+  /** The faults, mishaps and habits that have been injected, and last. */
+  get injected(): Injectable[] {
     return [...this.#causes];
   }
 
+  /** Whether it has a habit now, of its own or injected. */
+  hasHabit(habit: Habit): boolean {
+    return this.habits.has(habit) || this.#causes.has(habit);
+  }
+
   /**
-   * Injects a fault. `disconnect` and `garbage` happen once; the others last until `clearFaults`.
+   * Injects a fault, a mishap or a habit. `disconnect`, `garbage`, `slip` and `pile-up` happen
+   * once; the others last until `clearFaults`.
    *
    * @param options `strut`, from 1, is the one at fault. Default: one picked by the seed.
    * @throws {ExpectedError} If there is no such kind or strut.
    */
-  async injectFault(kind: FaultKind, options: { strut?: number } = {}): Promise<void> {
+  async injectFault(kind: Injectable, options: { strut?: number } = {}): Promise<void> {
     const { strut = 1 + Math.floor(this.#random() * 6) } = options;
-    if (!FAULT_KINDS.includes(kind)) {
-      const advice = didYouMean(kind, FAULT_KINDS) || `; the kinds are ${FAULT_KINDS.join(", ")}`;
-      throw new ExpectedError(`Cannot inject "${kind.slice(0, 40)}"${advice}`);
-    }
+    checkName(kind, [...FAULT_KINDS, ...MISHAPS, ...Object.keys(HABITS)]);
     if (![1, 2, 3, 4, 5, 6].includes(strut)) throw new ExpectedError(`There is no strut ${strut}`);
     if (kind === "disconnect") return await this.closeClient();
+    if (kind === "pile-up") return this.holdFrames(1);
+    if (kind === "slip") {
+      if (this.state === ControllerState.ENABLED) this.setState(ControllerState.STANDBY);
+      const below = this.position.subtract(new Position({ z: MISS.gross }));
+      return this.#platform.place(this.#strutsAt(below));
+    }
     if (kind === "garbage") {
       const length = 1 + Math.floor(this.#random() * 1000);
       const junk = Uint8Array.from({ length }, (_, i) => i === 0 ? 0xff : this.#random() * 256);
@@ -119,8 +167,8 @@ export class MockMTHexapodController extends BaseMockController<Config, Telemetr
     this.#causes.add(kind);
     if (kind === "silence") this.silent = true;
     else if (kind === "gui") this.commandableByCsc = false;
-    else {
-      this.#latches.set(kind, kind === "interlock" ? undefined : strut - 1);
+    else if (kind in SYMPTOMS) {
+      this.#latches.set(kind as FaultKind, kind === "interlock" ? undefined : strut - 1);
       this.setState(ControllerState.FAULT);
     }
   }
@@ -135,8 +183,8 @@ export class MockMTHexapodController extends BaseMockController<Config, Telemetr
 
   /** Sets the state. Leaving ENABLED halts the struts. */
   override setState(state: ControllerState): void {
-    this.#platform.halt(this.clock.now());
-    this.#framesIntoMove = Infinity;
+    this.#platform.halt(monotonic(this.clock));
+    this.#move = undefined;
     this.setStatus(ApplicationStatus.MOVE_COMPLETE, false);
     super.setState(state);
   }
@@ -155,6 +203,7 @@ export class MockMTHexapodController extends BaseMockController<Config, Telemetr
     refuse(limits.axisFault(position, limits.limitsFromArray(this.config.posLimits)));
     this.assertStationary();
     this.#setPosition = position;
+    if (this.hasHabit("eager-demand")) this.telemetry.commandedPos = position.toArray();
   }
 
   /** Starts the move, and returns its duration. */
@@ -162,22 +211,31 @@ export class MockMTHexapodController extends BaseMockController<Config, Telemetr
     this.assertStationary();
     const target = this.#setPosition;
     if (!target) throw new CommandError("A move must come just after POSITION_SET");
-    const struts = inverseKinematics(this.geometry, target, { pivot: [...this.config.pivot] });
-    refuse(limits.strutFault(struts));
-    const now = this.clock.now();
-    this.#platform.move(now, target, struts, sync === 1);
-    this.#framesIntoMove = this.strict ? 0 : Infinity;
+    refuse(limits.strutFault(this.#strutsAt(target)));
+    const now = monotonic(this.clock);
+    const move = new MoveFlags(now, this.strict, (habit) => this.hasHabit(habit), this.#random);
+    const miss = this.#causes.has("stops-short")
+      ? Math.sign(this.position.z - target.z || -1) * MISS.gross
+      : this.hasHabit("inexact")
+      ? MISS.slight
+      : 0;
+    const end = target.add(new Position({ z: miss }));
+    // This replaces a move that has yet to start.
+    this.#platform.halt(now);
+    this.#platform.move(move.start, end, this.#strutsAt(end), sync === 1);
+    this.#move = move;
     this.telemetry.commandedPos = target.toArray();
-    this.telemetry.enabledSubstate = EnabledSubstate.MOVING_POINT_TO_POINT;
+    if (move.start === now) this.telemetry.enabledSubstate = EnabledSubstate.MOVING_POINT_TO_POINT;
     this.setStatus(ApplicationStatus.SYNC_MODE, sync === 1);
-    return this.#platform.timeLeft(now);
+    return move.lasts(now, this.#platform.timeLeft(now));
   }
 
   /** Brakes, and returns how long that takes. */
   doStop(_command: Command): number {
     this.assertState(ControllerState.ENABLED);
-    if (this.#framesIntoMove < EARLY_FRAMES) return 0;
-    const now = this.clock.now();
+    const now = monotonic(this.clock);
+    if (this.#move?.heedsStop(now) === false) return 0;
+    this.#move = undefined;
     this.#platform.stop(now);
     const duration = this.#platform.timeLeft(now);
     const { CONTROLLED_STOPPING, STATIONARY } = EnabledSubstate;
@@ -229,18 +287,56 @@ export class MockMTHexapodController extends BaseMockController<Config, Telemetr
   /** Ends a move whose struts have all arrived, and reads the sensors. */
   override updateTelemetry(currTai: number): void {
     const { telemetry } = this;
-    const wasMoving = this.enabledSubstate === EnabledSubstate.MOVING_POINT_TO_POINT;
-    const early = this.#framesIntoMove++ < EARLY_FRAMES;
-    if (this.#platform.timeLeft(currTai) === 0) {
-      telemetry.enabledSubstate = EnabledSubstate.STATIONARY;
-      if (wasMoving) this.setStatus(ApplicationStatus.MOVE_COMPLETE, true);
-    } else if (!early) this.setStatus(ApplicationStatus.MOVE_COMPLETE, false);
+    const now = monotonic(this.clock) + (currTai - this.clock.now());
+    const { STATIONARY, MOVING_POINT_TO_POINT } = EnabledSubstate;
+    if (this.#move) {
+      const { moving, complete } = this.#move.next(now, this.telemetryInterval);
+      telemetry.enabledSubstate = moving ? MOVING_POINT_TO_POINT : STATIONARY;
+      if (complete !== undefined) this.setStatus(ApplicationStatus.MOVE_COMPLETE, complete);
+    } else if (this.#platform.timeLeft(now) === 0) telemetry.enabledSubstate = STATIONARY;
     this.setStatus(LATCHED_BITS, false);
     this.setStatus(this.#latches.bits("application"), true);
     this.setStatus(ApplicationStatus.EUI_CONNECTED, !this.commandableByCsc);
     telemetry.dt = this.telemetryInterval;
     const parts = { platform: this.#platform, latches: this.#latches, random: this.#random };
-    readSensors(telemetry, currTai, parts);
+    readSensors(telemetry, now, currTai, parts);
+  }
+
+  /** Answers a command, at once unless it has the habit of slow answers. */
+  override async writeCommandStatus(
+    counter: number,
+    status: CommandStatusCode,
+    duration?: number,
+    reason?: string,
+  ): Promise<void> {
+    if (this.hasHabit("slow-answers")) {
+      await this.clock.sleep(0.3 * this.#random(), { signal: this.connectionSignal });
+    }
+    await super.writeCommandStatus(counter, status, duration, reason);
+  }
+
+  /** The next header, with the time by the controller's own clock, and the true time. */
+  override updateAndGetHeader(frameId: FrameId): [header: Header, currTai: number] {
+    const [header, now] = super.updateAndGetHeader(frameId);
+    const stamp = this.#reporter.stamp(now);
+    if (stamp !== now) {
+      [header.taiSec, header.taiNsec] = [
+        BigInt(Math.floor(stamp)),
+        BigInt(Math.floor(stamp % 1 * 1e9)),
+      ];
+    }
+    return [header, now];
+  }
+
+  /** The telemetry, as its habits have it reported. */
+  protected override frameToSend(): Telemetry {
+    const seconds = this.#reporter.hold(monotonic(this.clock));
+    if (seconds > 0) this.holdFrames(seconds);
+    return this.#reporter.report(this.telemetry);
+  }
+
+  #strutsAt(position: Position): number[] {
+    return inverseKinematics(this.geometry, position, { pivot: [...this.config.pivot] });
   }
 
   #configure(fault: string | undefined, changes: Partial<Config>): Promise<void> {

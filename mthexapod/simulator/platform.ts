@@ -4,12 +4,12 @@ import type { Position } from "../maths/position.ts";
 import type { Config } from "../structs.ts";
 import { planMove, planStop, StrutPath, type StrutState } from "./strut_path.ts";
 
-/** The moving parts of a simulated hexapod. Times are TAI seconds. */
+/** The moving parts of a simulated hexapod. Times are monotonic seconds. */
 export class Platform {
   readonly #geometry: Geometry;
   readonly #config: Config;
   #paths: StrutPath[] = Array.from({ length: 6 }, () => new StrutPath(0));
-  #startedAt = 0;
+  #startedAt = -Infinity;
 
   /** It obeys whatever `config` holds at the time. */
   constructor(geometry: Geometry, config: Config) {
@@ -56,6 +56,12 @@ export class Platform {
   /** Stops dead, as the brakes do. */
   halt(now: number): void {
     this.#follow(now, this.struts(now).map(({ position }) => new StrutPath(position)));
+  }
+
+  /** Puts the struts at these length changes, at rest. */
+  place(struts: readonly number[]): void {
+    this.#paths = struts.map((length) => new StrutPath(length));
+    this.#startedAt = -Infinity;
   }
 
   #follow(now: number, paths: StrutPath[]): void {

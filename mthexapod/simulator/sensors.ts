@@ -17,11 +17,14 @@ const EPOCH_MJD = 40587;
 /** Bits of a drive's status word, and of its fault status. `STATUS_BITS` names them. */
 const STATUS = { powered: 0x0231, enabled: 0x0006, atTarget: 0x0400, moving: 0x4000 };
 const FAULT_STATUS = { braked: 0xc000, moving: 1 << 27 };
+/** A strut's three input pins are high unless the interlock, or one of its two switches, is open. */
+const INPUT_PINS = 0b111;
 
-/** Fills in all that a controller measures at the time `now`. */
+/** Fills in all that a controller measures at the monotonic time `now`, which is `tai`. */
 export function readSensors(
   telemetry: Telemetry,
   now: number,
+  tai: number,
   { platform, latches, random }: { platform: Platform; latches: Latches; random: () => number },
 ): void {
   const enabled = telemetry.state === ControllerState.ENABLED;
@@ -34,13 +37,14 @@ export function readSensors(
   telemetry.strutMeasuredPosRaw = struts.map((s) => Math.round(s.position * COUNTS_PER_MICRON));
   telemetry.strutCommandedDeltaPosM = struts.map((s) => s.position / 1e6);
   telemetry.strutCommandedAccel = struts.map((s) => s.acceleration);
-  telemetry.strutCommandedFinalPos = platform.ends;
+  telemetry.strutCommandedFinalPos = platform.ends.map((end) => end / 1e6);
   telemetry.strutPosError = struts.map((s) => s.velocity * LAG + noise(NOISE.length));
   telemetry.motorCurrent = struts.map((s) =>
     s.velocity * CURRENT.friction + s.acceleration * CURRENT.inertia
   );
   telemetry.estimatedPosfiltvel.forEach((estimate, i) => {
-    estimate.pos = estimate.posFilt = struts[i].position / 1e6;
+    estimate.pos = struts[i].position;
+    estimate.posFilt = struts[i].position / 1e6;
     estimate.vel = struts[i].velocity / 1e6;
   });
 
@@ -54,7 +58,9 @@ export function readSensors(
     (enabled ? 0 : FAULT_STATUS.braked) | (moves ? FAULT_STATUS.moving : 0) |
     latches.bits("faultStatus", i)
   );
+  const pins = (strut: number): number => INPUT_PINS & ~latches.bits("lowPins", strut);
+  telemetry.inputPinStates = [0, 2, 4].map((strut) => pins(strut) << 5 | pins(strut + 1) << 15);
   telemetry.busVoltage = [BUS_VOLTAGE, BUS_VOLTAGE, BUS_VOLTAGE];
-  telemetry.mjd = EPOCH_MJD + Math.floor(now / 86400);
-  telemetry.mjdFrac = now % 86400 / 86400;
+  telemetry.mjd = EPOCH_MJD + Math.floor(tai / 86400);
+  telemetry.mjdFrac = tai % 86400 / 86400;
 }

@@ -12,7 +12,7 @@ export interface SimulationOptions
     Pick<DomainOptions, "bus" | "clock" | "network" | "random" | "log">,
     Pick<ConfigurableOptions, "configDir" | "site" | "checkIfDuplicate">,
     Pick<MoogCscOptions, "frameTimeout" | "firstFrameTimeout">,
-    Pick<MockMTHexapodControllerOptions, "strict" | "seed"> {
+    Pick<MockMTHexapodControllerOptions, "strict" | "seed" | "habits"> {
   /** The port of the camera hexapod's controller. Default: a free one. */
   cameraPort?: number;
   /** The port of the M2 hexapod's controller. Default: a free one. */
@@ -38,10 +38,11 @@ export class Simulation implements AsyncDisposable {
   /** Starts the simulation. The configuration defaults to the built-in example. */
   constructor(options: SimulationOptions = {}) {
     const { strict, seed, cameraPort, m2Port } = options;
+    const habits = [...options.habits ?? []];
     const { clock, network, log } = this.domain = new Domain(options);
     this.controllers = [cameraPort, m2Port].map((port, i) => {
       const name = i === 0 ? "camera" : "m2";
-      const shared = { clock, network, log, strict, seed };
+      const shared = { clock, network, log, strict, seed, habits };
       return new MockMTHexapodController({ ...shared, index: i + 1, port, name });
     });
     this.startTask = handled(this.#start(options));

@@ -1,7 +1,7 @@
 import { ExpectedError } from "../../tcpip/mod.ts";
 import { type CommandOf, Controller, type Domain } from "../../csc/mod.ts";
 import { Simulator } from "./component.ts";
-import type { FaultKind } from "./faults.ts";
+import type { Injectable } from "./faults.ts";
 import type { MockMTHexapodController } from "./mock_controller.ts";
 import { Telescope } from "./telescope.ts";
 
@@ -23,7 +23,10 @@ export class SimulatorController extends Controller<typeof Simulator> {
   constructor({ domain, controllers }: SimulatorControllerOptions) {
     super({ domain, component: Simulator, doCallbacks: true });
     this.#controllers = controllers;
-    this.#telescope = new Telescope(this.domain);
+    this.#telescope = new Telescope(
+      this.domain,
+      (habit) => controllers.some((controller) => controller.hasHabit(habit)),
+    );
   }
 
   /** Starts the heartbeat. */
@@ -61,9 +64,9 @@ export class SimulatorController extends Controller<typeof Simulator> {
     this.evt.telescope.publish({ shutterOpen: open });
   }
 
-  /** Injects a fault into a hexapod's controller. */
+  /** Injects a fault, a mishap or a habit into a hexapod's controller. */
   async doInject({ index, kind }: CommandOf<typeof Simulator, "inject">): Promise<void> {
-    await this.#controller(index).injectFault(kind as FaultKind);
+    await this.#controller(index).injectFault(kind as Injectable);
     this.#reportFaults();
   }
 
@@ -82,7 +85,7 @@ export class SimulatorController extends Controller<typeof Simulator> {
 
   #reportFaults(): void {
     const [camera, m2] = [1, 2].map((index) =>
-      this.#controllers.find((controller) => controller.index === index)?.faults.join(",") ?? ""
+      this.#controllers.find((controller) => controller.index === index)?.injected.join(",") ?? ""
     );
     this.evt.faults.publish({ camera, m2 });
   }

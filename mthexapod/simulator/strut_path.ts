@@ -45,7 +45,9 @@ export class StrutPath {
       velocity -= acceleration * span;
       left -= phase[0];
     }
-    return { position, velocity, acceleration };
+    return time < 0
+      ? { position, velocity: 0, acceleration: 0 }
+      : { position, velocity, acceleration };
   }
 }
 

@@ -9,6 +9,10 @@ import {
 } from "../../csc/mod.ts";
 import { ESS_INDEX_BASE } from "../control/compensation_inputs.ts";
 import { ShutterDetailedState } from "../enums.ts";
+import type { Habit } from "./habits.ts";
+
+/** With the habit of wild readings, how often one comes, and what it can be. */
+const WILD = { chance: 0.2, values: [NaN, Infinity, -999, 1e9] };
 
 /** Only these topics, so that no `logLevel` of ours passes for the rotator's. */
 const ROTATOR = {
@@ -24,9 +28,11 @@ export class Telescope {
   readonly #rotator: Controller<typeof ROTATOR>;
   readonly #thermometers: Controller<typeof ESS>[];
   readonly #cameras: Controller<typeof MTCamera | typeof CCCamera>[];
+  readonly #has: (habit: Habit) => boolean;
 
   /** Its controllers start and close with `domain`. */
-  constructor(domain: Domain) {
+  constructor(domain: Domain, has: (habit: Habit) => boolean) {
+    this.#has = has;
     this.#mount = new Controller({ domain, component: MTMount });
     this.#rotator = new Controller({ domain, component: ROTATOR });
     this.#thermometers = [1, 2].map((index) =>
@@ -38,9 +44,11 @@ export class Telescope {
   point(elevation: number, azimuth: number, rotation: number): void {
     const [mount, rotator] = [this.#mount, this.#rotator];
     const now = mount.clock.now();
-    mount.evt.target.publish({ elevation, azimuth, taiTime: now });
-    rotator.evt.target.publish({ position: rotation, tai: now });
-    mount.tel.elevation.set({ demandPosition: elevation, actualPosition: elevation });
+    if (!this.#has("stale-target")) {
+      mount.evt.target.publish({ elevation: this.#read(elevation), azimuth, taiTime: now });
+      rotator.evt.target.publish({ position: this.#read(rotation), tai: now });
+    }
+    mount.tel.elevation.set({ demandPosition: elevation, actualPosition: this.#read(elevation) });
     mount.tel.azimuth.set({ demandPosition: azimuth, actualPosition: azimuth });
     rotator.tel.rotation.set({ demandPosition: rotation, actualPosition: rotation });
     this.repeat();
@@ -48,6 +56,7 @@ export class Telescope {
 
   setTemperature(value: number): void {
     const temperatureItem = Array.from({ length: 16 }, (_, i) => i < 6 ? value : NaN);
+    temperatureItem[0] = this.#read(value);
     for (const { tel } of this.#thermometers) {
       tel.temperature.set({ sensorName: "simulated", numChannels: 6, temperatureItem });
     }
@@ -72,5 +81,12 @@ export class Telescope {
     for (const topic of [elevation, azimuth, this.#rotator.tel.rotation, ...temperatures]) {
       if (topic.hasData) topic.publish({ timestamp: clock.now() });
     }
+  }
+
+  /** What a sensor reports for a true value. */
+  #read(value: number): number {
+    const { random } = this.#mount.domain;
+    if (!this.#has("wild-readings") || random() >= WILD.chance) return value;
+    return WILD.values[Math.floor(random() * WILD.values.length)];
   }
 }

@@ -1,11 +1,19 @@
-import { chaosScenario } from "../support/chaos.ts";
-import { forSeeds } from "../support/random.ts";
-
-// `deno task test:chaos COUNT FIRST_SEED` passes these on.
-const [count = 15, first = 1] = Deno.args.map(Number);
-if (!Number.isInteger(count + first) || count < 1) throw new Error("Expected COUNT [FIRST_SEED]");
+import { assertEquals, assertNotEquals } from "@std/assert";
+import { runScenario } from "../chaos/scenario.ts";
 
 // A test for each scenario, so that the sanitizers tell which one leaves a timer or a socket.
-for (let seed = first; seed < first + count; seed++) {
-  Deno.test(`chaos, seed ${seed}`, () => forSeeds(1, chaosScenario, seed));
+for (let seed = 1; seed <= 12; seed++) {
+  Deno.test(`chaos, seed ${seed}`, () => runScenario(seed).then(() => {}));
 }
+
+for (let seed = 1; seed <= 3; seed++) {
+  Deno.test(`chaos on real sockets, seed ${seed}`, async () => {
+    await runScenario(seed, { real: true });
+  });
+}
+
+Deno.test("one seed gives one trace, and another seed another", async () => {
+  const trace = await runScenario(13);
+  assertEquals(await runScenario(13), trace);
+  assertNotEquals(await runScenario(14), trace);
+});

@@ -7,36 +7,10 @@ import {
   assertFails,
   EXAMPLE_INIT,
   record,
-  type Rig,
-  rigTest,
   startRig,
   until,
 } from "../support/hexapod.ts";
-
-/** A model that is easy to work by hand: z = 2 elevation + 3 temperature, x = rotation, y = azimuth. */
-const zeros = [[0], [0], [0]];
-const config = {
-  elevation_rotation_coeffs: [[[0, 1]], [[0]], [[0], [2]], [[0]], [[0]], [[0]]],
-  azimuth_coeffs: [[0], [0, 1], [0], ...zeros],
-  temperature_coeffs: [[0], [0], [0, 3], ...zeros],
-  filter_offsets: { u_24: { z_offset: 2796 } },
-};
-const test = (name: string, fn: (rig: Rig) => Promise<void>, more = {}) =>
-  rigTest(name, fn, { config: { ...config, ...more } });
-
-async function compensate(rig: Rig, elevation = 50) {
-  await rig.sim.point.start({ elevation });
-  await rig.cmd.setCompensationMode.start({ enable: true });
-  await rig.arrival();
-  rig.mock.received.length = 0;
-}
-
-/** Lets twenty cycles of the loop pass, and checks that none sent a command. */
-async function assertStill(rig: Rig) {
-  rig.mock.received.length = 0;
-  await rig.clock.sleep(12);
-  assertEquals(rig.mock.names, []);
-}
+import { assertStill, compensate, test } from "../support/compensation.ts";
 
 test("turning compensation on moves at once, and targets are compensated", async (rig) => {
   await rig.move({ z: 10 });
@@ -61,8 +35,7 @@ test("a change below the threshold moves nothing; one above is corrected and log
   await rig.sim.point.start({ elevation: 50.4 });
   await assertStill(rig);
   await rig.sim.point.start({ elevation: 50.6 });
-  assertEquals(inPosition, [false]);
-  await rig.arrival();
+  await rig.corrected();
   assertAt(rig.mock.position, { z: 101.2 });
   assertEquals(inPosition, [false, true]);
   assertMatch(rig.log.matching(/^Correcting/)[0].message, /z=1\.\d+ .*for elevation 50\.6/);
@@ -94,8 +67,9 @@ test("a compensated target that drifts out of limits is a FAULT, with the contro
 });
 
 test("compensation that cannot start is refused, and stays off", async (rig) => {
-  await rig.sim.point.start({ elevation: 91 });
-  await assertFails(rig.cmd.setCompensationMode.start({ enable: true }), "elevation is 91");
+  await rig.move({ z: 13000 });
+  await rig.sim.point.start({ elevation: 90 });
+  await assertFails(rig.cmd.setCompensationMode.start({ enable: true }), "z is 13180");
   assertEquals([rig.csc.compensationMode, rig.evt.compensationMode.get()!.enabled], [false, false]);
 });
 
@@ -107,12 +81,12 @@ test("a NaN input gives one warning, no move and no fault, and then it resumes",
     "Cannot compensate: elevation is NaN",
   ]);
   await rig.sim.point.start({ elevation: 45 });
-  await rig.arrival();
+  await rig.corrected();
   assertAt(rig.mock.position, { z: 90 });
 
   await rig.sim.temperature.start({ value: NaN });
   await rig.move({ z: 7 });
-  assertAt(rig.mock.position, { z: 7 });
+  assertAt(rig.mock.position, { z: 97 });
   assertEquals(rig.log.matching(/temperature is NaN/).length, 1);
 });
 
@@ -128,7 +102,7 @@ test("telemetry serves until the mount and the rotator send a target", async (ri
   assertAt(rig.mock.position, { x: 40, y: 30, z: 20 });
   await rig.sim.point.start({ elevation: 1, azimuth: 3, rotation: 4 });
   await mount.tel.elevation.setWrite({ actualPosition: 80 });
-  await rig.arrival();
+  await rig.corrected();
   assertAt(rig.mock.position, { x: 4, y: 3, z: 2 });
 });
 
@@ -167,11 +141,11 @@ test("stop ends corrections until the next move", async (rig) => {
   assertEquals(rig.evt.inPosition.get()!.inPosition, false);
   await rig.move({ z: -2796 });
   await rig.sim.point.start({ elevation: 10 });
-  await rig.arrival();
+  await rig.corrected();
   assertAt(rig.mock.position, { z: 20 });
 });
 
-test("after a stop at rest, inPosition still tells of a correction that is due", async (rig) => {
+test("after a stop at rest, inPosition still tells of a filter that is not followed", async (rig) => {
   await compensate(rig);
   await rig.cmd.stop.start();
   assertEquals(rig.evt.inPosition.get()!.inPosition, true);
@@ -201,7 +175,7 @@ test("corrections go on after a refused move that interrupted nothing", async (r
   await assertFails(rig.cmd.move.start({ z: 500 }), "Not today");
   rig.mock.intercept = undefined;
   await rig.sim.point.start({ elevation: 60 });
-  await rig.arrival();
+  await rig.corrected();
   assertAt(rig.mock.position, { z: 120 });
 });
 
@@ -211,7 +185,12 @@ test("turning it on while it is on does not resume a stopped move", async (rig) 
   await rig.cmd.stop.start();
   await rig.cmd.setCompensationMode.start({ enable: true });
   await assertStill(rig);
-  assertEquals(rig.log.matching(/waits for a move/).length, 1);
+  const { position } = rig.mock;
+  assert(position.z < 500 && rig.inPosition());
+  assertAt(position.subtract(rig.evt.uncompensatedPosition.get()!), { z: 100 });
+  await rig.sim.point.start({ elevation: 60 });
+  await rig.corrected();
+  assertAt(rig.mock.position.subtract(position), { z: 20 });
 });
 
 test("a move that is under way when it is turned on keeps its steps and sync", async (rig) => {
@@ -225,26 +204,29 @@ test("a move that is under way when it is turned on keeps its steps and sync", a
   assertEquals(rig.mock.named("MOVE").map(({ params }) => params[1]), zs.map(() => 0));
 });
 
-test("the move of turning it on waits for the shutter, and ends with the mode", async (rig) => {
-  await rig.sim.filter.start({ name: "u_24" });
-  await rig.sim.point.start({ elevation: 50 });
-  await rig.cmd.setCompensationMode.start({ enable: true });
-  await rig.underWay();
-  await rig.sim.shutter.start({ open: true });
-  await assertStill(rig);
-  assertAt(rig.mock.position, { z: 1000 });
-  await rig.sim.shutter.start({ open: false });
-  await rig.arrival();
-  assertAt(rig.mock.position, { z: 2896 });
+test(
+  "a correction that has begun runs to its end, whatever the shutter and the mode do",
+  async (rig) => {
+    await rig.sim.filter.start({ name: "u_24" });
+    await rig.sim.point.start({ elevation: 50 });
+    await rig.cmd.setCompensationMode.start({ enable: true });
+    await rig.underWay();
+    await rig.sim.shutter.start({ open: true });
+    await rig.arrival();
+    assertAt(rig.mock.position, { z: 2896 });
+    await rig.sim.shutter.start({ open: false });
 
-  await rig.cmd.setCompensationMode.start({ enable: false });
-  await rig.move({});
-  await rig.cmd.setCompensationMode.start({ enable: true });
-  await rig.underWay();
-  await rig.cmd.setCompensationMode.start({ enable: false });
-  await assertStill(rig);
-  assertAt(rig.mock.position, { z: 1000 }, 2);
-}, { step_size_z: 1000 });
+    await rig.cmd.setCompensationMode.start({ enable: false });
+    await rig.move({});
+    await rig.cmd.setCompensationMode.start({ enable: true });
+    await rig.underWay();
+    await rig.cmd.setCompensationMode.start({ enable: false });
+    await rig.arrival();
+    assertAt(rig.mock.position, { z: 2896 });
+    await assertStill(rig);
+  },
+  { step_size_z: 1000 },
+);
 
 test("a new pivot that changes the position starts no correction", async (rig) => {
   await compensate(rig);
@@ -256,7 +238,7 @@ test("a new pivot that changes the position starts no correction", async (rig) =
   assertEquals(rig.log.matching(/new pivot/).length, 1);
   await rig.move({});
   await rig.sim.point.start({ elevation: 60 });
-  await rig.arrival();
+  await rig.corrected();
   assertAt(rig.mock.position, { z: 120 });
 });
 
@@ -274,10 +256,10 @@ test("no correction is made until the shutter is closed", async (rig) => {
   rig.mock.intercept = () => rig.sim.shutter.start({ open: true });
   await rig.sim.point.start({ elevation: 60 });
   await rig.clock.sleep(12);
-  assertEquals([rig.mock.names, rig.evt.inPosition.get()!.inPosition], [["POSITION_SET"], false]);
+  assertEquals([rig.mock.names, rig.evt.inPosition.get()!.inPosition], [["POSITION_SET"], true]);
   rig.mock.intercept = undefined;
   await rig.sim.shutter.start({ open: false });
-  await rig.arrival();
+  await rig.corrected();
   assertAt(rig.mock.position, { z: 120 });
 });
 
@@ -285,7 +267,7 @@ test("corrections go on during exposures if the configuration says so", async (r
   await rig.sim.shutter.start({ open: true });
   await compensate(rig);
   await rig.sim.point.start({ elevation: 60 });
-  await rig.arrival();
+  await rig.corrected();
   assertAt(rig.mock.position, { z: 120 });
 }, { apply_compensation_while_exposing: true });
 
@@ -341,6 +323,6 @@ test("a correction wakes an idle controller", async (rig) => {
   await compensate(rig);
   await until(rig.evt.configuration, (m) => !m.drivesEnabled);
   await rig.sim.point.start({ elevation: 60 });
-  await rig.arrival();
+  await rig.corrected();
   assertAt(rig.mock.position, { z: 120 });
 }, { no_movement_idle_time: 10 });

@@ -1,5 +1,5 @@
 import { assert, assertEquals, assertMatch, assertThrows } from "@std/assert";
-import { Client, OneClientServer, ScaledClock, systemClock } from "../../tcpip/mod.ts";
+import { Client, OneClientServer, systemClock, VirtualClock } from "../../tcpip/mod.ts";
 import { State } from "../../csc/mod.ts";
 import { checkStandardTransitions, startCsc } from "../../csc/testing/mod.ts";
 import { CommandError } from "../../hexrotcomm/mod.ts";
@@ -19,7 +19,7 @@ const { ControllerState } = hex;
 Deno.test("a simulating CSC needs no files, and has the standard transitions", async () => {
   await using rig = await startCsc(
     (domain) => new hex.HexapodCsc({ domain, index: 2, simulationMode: 1 }),
-    { clock: new ScaledClock({ speed: Infinity }) },
+    { clock: new VirtualClock() },
   );
   await checkStandardTransitions(rig);
   assertEquals(rig.csc.mockController, undefined);
@@ -194,11 +194,7 @@ rigTest("start stops a hexapod that a lost link left moving", async (rig) => {
 
 for (const strict of [false, true]) {
   Deno.test(`a silent peer is error 2, and is told to halt${strict ? " (strict)" : ""}`, async () => {
-    await using rig = await startRig({
-      strict,
-      frameTimeout: 0.5,
-      clock: new ScaledClock({ speed: 10 }),
-    });
+    await using rig = await startRig({ strict, frameTimeout: 0.5 });
     await rig.cmd.configureAcceleration.start({ acceleration: 1 });
     await rig.cmd.move.start({ z: 13000 });
     const told = Promise.withResolvers<string>();

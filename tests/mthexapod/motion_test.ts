@@ -48,7 +48,8 @@ rigTest("a move of zero length ends too", async (rig) => {
   const inPosition = record(rig.evt.inPosition, (m) => m.inPosition);
   await rig.move({});
   await rig.move({});
-  assertEquals(inPosition, [true, false, true]);
+  // The first false is sent although it was false already, since clients wait for it.
+  assertEquals(inPosition, [false, true, false, true]);
 });
 
 rigTest("a bad move is refused by name, and leaves a running move alone", async (rig) => {

@@ -1,5 +1,5 @@
 import { assert, assertEquals } from "@std/assert";
-import { ScaledClock } from "../../tcpip/mod.ts";
+import { VirtualClock } from "../../tcpip/mod.ts";
 import { MemoryBus, MTHexapod, Remote, setSummaryState, State } from "../../csc/mod.ts";
 import * as hex from "../../mthexapod/mod.ts";
 import { assertAt, rigTest } from "../support/hexapod.ts";
@@ -9,7 +9,7 @@ import { Random } from "../support/random.ts";
 const AS_SCRIPTS_DO = { overwriteStepSizeFromConfig: true };
 
 Deno.test("in 100 visits, each exposure starts in position and nothing moves during it", async () => {
-  const [clock, log, random] = [new ScaledClock({ speed: Infinity }), new TestLog(), new Random(7)];
+  const [clock, log, random] = [new VirtualClock(), new TestLog(), new Random(7)];
   await using simulation = new hex.Simulation({ bus: new MemoryBus(), clock, log });
   await simulation.startTask;
   const { domain, controllers, cscs } = simulation;
@@ -54,6 +54,7 @@ Deno.test("in 100 visits, each exposure starts in position and nothing moves dur
     await sim.point.start({ ...pointing, elevation: pointing.elevation + 2 });
     await clock.sleep(3);
     assertEquals(controllers.map(({ position }) => position), before);
+    assert(remotes.every(({ evt }) => evt.inPosition.get()!.inPosition));
     await sim.shutter.start({ open: false });
   }
   assertEquals(log.records.filter(({ level }) => level > 30), []);

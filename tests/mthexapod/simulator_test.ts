@@ -1,5 +1,5 @@
 import { assert, assertAlmostEquals, assertEquals, assertRejects } from "@std/assert";
-import { type Clock, ScaledClock } from "../../tcpip/mod.ts";
+import { type Clock, ScaledClock, VirtualClock } from "../../tcpip/mod.ts";
 import { ESS, MemoryBus, MTCamera, MTMount, MTRotator, Remote } from "../../csc/mod.ts";
 import * as moog from "../../hexrotcomm/mod.ts";
 import * as hex from "../../mthexapod/mod.ts";
@@ -85,7 +85,9 @@ Deno.test("a move has a trapezoidal profile, and each field its own unit", async
   assertAlmostEquals(bench.step(1.5)[0], 750, 1e-6);
   assertAlmostEquals(telemetry.strutCommandedDeltaPosM[0], 750e-6, 1e-12);
   assertAlmostEquals(telemetry.estimatedPosfiltvel[0].vel, 500e-6, 1e-12);
-  assertAlmostEquals(telemetry.strutCommandedFinalPos[0], 2000, 1e-6);
+  assertAlmostEquals(telemetry.strutCommandedFinalPos[0], 2000e-6, 1e-12);
+  assertAlmostEquals(telemetry.estimatedPosfiltvel[0].pos, 750, 1e-6);
+  assertEquals([...telemetry.inputPinStates], [0x380e0, 0x380e0, 0x380e0]);
   assertEquals(telemetry.strutMeasuredPosRaw[0], 7500);
   assert(telemetry.motorCurrent[0] > 0 && telemetry.strutPosError[0] > 1);
   assertAlmostEquals(await bench.stop(), 1, 1e-9);
@@ -148,6 +150,8 @@ Deno.test("each latching fault sets its bits, which stay until the error is clea
     bench.step(0.1);
     assertEquals([mock.state, mock.moving, telemetry.applicationStatus], [4, false, 0x400 | bit]);
     assert(kind === "interlock" || /^[^;]+; strut 2: [^;]+$/.test(hex.describeFaults(telemetry)));
+    const pins = { "interlock": 0x300c0, "limit-switch": 0x280e0 }[kind] ?? 0x380e0;
+    assertEquals(telemetry.inputPinStates[0], pins);
     await assertRejects(clearError, CommandError, "its cause lasts");
     mock.clearFaults();
     bench.step(0.1);
@@ -202,7 +206,7 @@ Deno.test("frames count up by one, and come without drift", async () => {
 });
 
 Deno.test("the simulator plays no part of the telescope before it is told to", async () => {
-  const clock = new ScaledClock({ speed: Infinity });
+  const clock = new VirtualClock();
   await using simulation = new hex.Simulation({ bus: new MemoryBus(), clock, log: new TestLog() });
   const { domain } = simulation;
   const remotes = [MTMount, MTRotator, ESS, MTCamera].map((component) =>

@@ -1,5 +1,5 @@
 import { assert, assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
-import { type Clock, VirtualClock } from "../../tcpip/mod.ts";
+import { type Clock, VirtualClock, waitFor } from "../../tcpip/mod.ts";
 import * as sal from "../../csc/mod.ts";
 import { type Command, paramsOf } from "../../hexrotcomm/mod.ts";
 import * as hex from "../../mthexapod/mod.ts";
@@ -9,7 +9,7 @@ const { State, SalRetCode } = sal;
 const { CommandCode } = hex;
 
 /** A name for each command that the CSC sends. */
-function nameOf({ code, param1 }: Command) {
+export function nameOf({ code, param1 }: Command) {
   if (code === CommandCode.SET_ENABLED_SUBSTATE) return param1 === 1 ? "MOVE" : "STOP";
   if (code === CommandCode.ENABLE_DRIVES) return param1 ? "DRIVES_ON" : "DRIVES_OFF";
   if (code !== CommandCode.SET_STATE) return CommandCode[code];
@@ -20,6 +20,8 @@ function nameOf({ code, param1 }: Command) {
 export class Recorder extends hex.MockMTHexapodController {
   received: { name: string; params: number[]; time: number; frame: number }[] = [];
   frames = 0;
+  /** The seconds that the last move takes, by the controller itself. */
+  lastDuration = 0;
   /** Sees each command first. It can throw to refuse it, or return true to swallow it. */
   intercept?: (name: string, params: number[]) => unknown;
   /** Can change a frame before it is sent. */
@@ -27,6 +29,11 @@ export class Recorder extends hex.MockMTHexapodController {
 
   get names() {
     return this.received.map(({ name }) => name);
+  }
+
+  /** The pause and two frames. The strict controller itself takes 20 ms to send a status or a frame. */
+  get allowedDeadTime() {
+    return 0.1 + 2 * this.telemetryInterval + (this.strict ? 0.04 : 0) + 1e-6;
   }
 
   named(name: string) {
@@ -39,6 +46,10 @@ export class Recorder extends hex.MockMTHexapodController {
     if (await this.intercept?.(name, params) !== true) return await super.runCommand(command);
   }
 
+  override doMove(command: Command) {
+    return this.lastDuration = super.doMove(command);
+  }
+
   override updateTelemetry(now: number) {
     this.frames++;
     super.updateTelemetry(now);
@@ -48,6 +59,9 @@ export class Recorder extends hex.MockMTHexapodController {
 
 export interface RigOptions extends Partial<hex.HexapodCscOptions> {
   strict?: boolean;
+  habits?: hex.Habit[];
+  /** Gives the CSC a virtual clock that steps and stalls apart from that of the rest. */
+  ownComputer?: boolean;
   clock?: Clock;
   /** Overrides of this hexapod's part of the example configuration. */
   config?: object;
@@ -58,12 +72,16 @@ export const EXAMPLE_INIT = new TextDecoder().decode(await hex.exampleConfig().r
 
 /** A CSC, its controller, the `Simulator` component and remotes of both, in virtual time. */
 export async function startRig(options: RigOptions = {}) {
-  const { index = 1, strict, config = {}, state = State.ENABLED } = options;
+  const { index = 1, strict, habits, config = {}, state = State.ENABLED } = options;
   const { clock = new VirtualClock() } = options;
   const log = new TestLog();
   const domain = new sal.Domain({ bus: new sal.MemoryBus(), clock, log });
-  const mock = new Recorder({ index, strict, clock, log });
-  const dispose = () => domain.close().then(() => mock.close());
+  const mock = new Recorder({ index, strict, habits, clock, log });
+  const own = options.ownComputer
+    ? { clock: (clock as VirtualClock).peer(), network: undefined }
+    : {};
+  const cscDomain = new sal.Domain({ ...domain, ...own });
+  const dispose = () => cscDomain.close().then(() => domain.close()).then(() => mock.close());
   try {
     await mock.startTask;
     const csc = new hex.HexapodCsc({
@@ -75,7 +93,7 @@ export async function startRig(options: RigOptions = {}) {
       address: { host: "127.0.0.1", port: mock.port },
       ...options,
       index,
-      domain,
+      domain: cscDomain,
     });
     const simulator = new hex.SimulatorController({ domain, controllers: [mock] });
     const remote = new sal.Remote({ domain, component: sal.MTHexapod, index });
@@ -88,6 +106,11 @@ export async function startRig(options: RigOptions = {}) {
       move: (position: Partial<hex.PositionLike>, how?: hex.MoveAndWaitOptions) =>
         hex.moveAndWait(remote, position, how),
       arrival: () => hex.waitForArrival(remote),
+      /** Waits for the next correction to begin, and to end. */
+      corrected: () =>
+        until(remote.evt.inPosition, (m) => !m.inPosition).then(() => hex.waitForArrival(remote)),
+      inPosition: () => remote.evt.inPosition.get()!.inPosition,
+      warnings: () => log.records.filter(({ level }) => level === 30).map(({ message }) => message),
       to: (state: sal.State) => sal.setSummaryState(remote, state),
       reaches: (state: sal.State) =>
         until(remote.evt.summaryState, (m) => m.summaryState === state),
@@ -125,18 +148,11 @@ export function until<T extends sal.TopicSpec>(
   topic: sal.ReadTopic<T>,
   test: (message: sal.Message<T>) => unknown,
 ) {
-  return new Promise<sal.Message<T>>((resolve, reject) => {
-    const check = (message?: sal.Message<T>) => {
-      if (!message || !test(message)) return;
-      stop();
-      clearTimeout(timer);
-      resolve(message);
-    };
-    const timer = setTimeout(() => {
-      reject(new Error(`No such ${topic.info.name}; the last: ${Deno.inspect(topic.get())}`));
-    }, 60_000);
-    const stop = topic.subscribe(check);
+  const limits = { timeout: 300, clock: topic.salInfo.domain.clock };
+  return waitFor<sal.Message<T>>(`another ${topic.info.name}`, limits, (resolve) => {
+    const check = (message?: sal.Message<T>) => message && test(message) && resolve(message);
     check(topic.get());
+    return topic.subscribe(check);
   });
 }
 

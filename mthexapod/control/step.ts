@@ -1,0 +1,124 @@
+import { ExpectedError } from "../../tcpip/mod.ts";
+import { ControllerState } from "../../hexrotcomm/mod.ts";
+import type { Position } from "../maths/position.ts";
+import {
+  agreedPosition,
+  describeMiss,
+  distance,
+  type Frame,
+  NOISE,
+  ROUNDING,
+  type Tolerance,
+  within,
+} from "./frame.ts";
+
+/** Seconds by which the controller may be late in starting a move that it has accepted. */
+const LATEST_START = 2;
+/** Frames in a row that must show the hexapod resting beyond the tolerance, for that to be so. */
+const MISS_FRAMES = 4;
+/** Frames after which a measured position that never comes to rest is taken as it is. */
+const RESTLESS_FRAMES = 10;
+/** In multiples of the noise: how far off a demand that is sent again may leave the hexapod. */
+const SMALL_MISS = 10;
+
+/**
+ * One move of the controller, from the moment that it is sent until frames prove that it has ended.
+ * A stationary frame with MOVE_COMPLETE is no proof: it may be from before the move, the move may
+ * start late, the flag may linger from the last move, and any one frame may be wrong.
+ */
+export class Step {
+  /** Where it goes. */
+  readonly target: Position;
+  readonly #origin: Position;
+  readonly #tolerance: Tolerance;
+  /** If the controller showed this target already, showing it says nothing of a frame's age. */
+  readonly #repeated: boolean;
+  /** The controller's time at the first fresh frame. */
+  #since = Infinity;
+  #last: Frame;
+  /** What frames have shown so far. `motion` takes two frames in a row, and `sign` any one. */
+  readonly #seen = { sign: false, motion: false, cleared: false, complete: false, flag: false };
+  /** Frames in a row: not ENABLED; flagged as ended at one place; at places that differ. */
+  readonly #run = { disabled: 0, steady: 0, restless: 0 };
+
+  /** `before` holds the last frames before its position was set, the latest first. */
+  constructor(target: Position, before: readonly Frame[], tolerance: Tolerance) {
+    this.target = target;
+    this.#origin = agreedPosition(before);
+    this.#tolerance = tolerance;
+    this.#repeated = before.some(({ commanded }) => within(commanded, target, ROUNDING));
+    this.#last = before[0];
+  }
+
+  /** Whether, at the controller's `time`, it may still be about to start this move. */
+  mayYetStart(time: number): boolean {
+    return !this.#seen.motion && time - this.#since < LATEST_START;
+  }
+
+  /**
+   * Whether the controller may yet report this move as going on, although it has ended. A move of
+   * next to no length can end on no better proof than that the hexapod is on its target.
+   */
+  mayEcho(time: number): boolean {
+    return !(this.#seen.motion && this.#seen.complete) && time - this.#since < LATEST_START;
+  }
+
+  /** Takes the next frame, without judging it. Returns whether it tells of this step at all. */
+  note(frame: Frame, fresh: boolean, time: number): boolean {
+    const [last, seen] = [this.#last, this.#seen];
+    this.#last = frame;
+    if (fresh) this.#since = Math.min(this.#since, time);
+    seen.flag ||= frame.complete;
+    if (!fresh && this.#repeated) return false;
+    if (frame.state !== ControllerState.ENABLED) return false;
+    if (!within(frame.commanded, this.target, ROUNDING)) return false;
+    seen.motion ||= frame.travelling && last.travelling;
+    seen.sign ||= frame.travelling || (!frame.complete && last.complete);
+    // MOVE_COMPLETE need not come in the frame in which the hexapod stops, or stay set.
+    seen.complete ||= seen.cleared && frame.complete;
+    seen.cleared ||= !frame.complete;
+    return true;
+  }
+
+  /**
+   * Takes the next frame, and returns whether the step has ended on its target.
+   *
+   * @param time The controller's running time at that frame.
+   * @throws {ExpectedError} If the step has ended elsewhere, or the controller has left ENABLED.
+   */
+  observe(frame: Frame, fresh: boolean, time: number): boolean {
+    const [last, seen, run] = [this.#last, this.#seen, this.#run];
+    run.disabled = fresh && frame.state !== ControllerState.ENABLED ? run.disabled + 1 : 0;
+    if (run.disabled >= 2) {
+      throw new ExpectedError(`The controller went to ${ControllerState[frame.state]}`);
+    }
+    if (!this.note(frame, fresh, time)) return false;
+    const overdue = time - this.#since >= LATEST_START;
+    // A flag that is set only briefly may have come and gone in frames that did not count.
+    const complete = frame.complete || seen.complete || (overdue && this.#repeated && seen.flag);
+    if (!frame.stationary || !complete) {
+      run.steady = run.restless = 0;
+      return false;
+    }
+    const same = within(frame.measured, last.measured, NOISE);
+    run.steady = same ? run.steady + 1 : 1;
+    run.restless = same ? 0 : run.restless + 1;
+    return this.#hasEnded(frame.measured, overdue);
+  }
+
+  /** Judges the position in a frame whose flags say that the step has ended. */
+  #hasEnded(measured: Position, overdue: boolean): boolean {
+    const [seen, run] = [this.#seen, this.#run];
+    const toGo = distance(measured, this.target, NOISE);
+    const come = distance(measured, this.#origin, NOISE);
+    // A new move of about 1 µm is near its target before it has begun.
+    if (toGo <= 1 && (this.#repeated || toGo <= Math.max(come, 0.25))) return true;
+    const begun = come > 1 || overdue || seen.motion ||
+      (this.#repeated && seen.sign && toGo <= SMALL_MISS);
+    const near = within(measured, this.target, this.#tolerance);
+    const settled = run.steady >= (near ? 2 : MISS_FRAMES) || run.restless >= RESTLESS_FRAMES;
+    if (near || !begun || !settled) return begun && settled;
+    const miss = describeMiss(measured, this.target, this.#tolerance);
+    throw new ExpectedError(`The controller reports the move complete, but ${miss}`);
+  }
+}
