@@ -159,7 +159,8 @@ export class CompensationLoop {
     if (state.kind === "behind" || motion.lacksFilter) return true;
     if (!hasInputs) return false;
     if (state.kind !== "arrived" || this.#owed) return true;
-    const chasing = this.#misses < MAX_MISSES;
+    // A hexapod that has been disturbed is not where it was commanded, whatever its usual miss.
+    const chasing = this.#misses < MAX_MISSES || !motion.inPosition;
     return compensator.isDue(motion.target, chasing ? drive.measured : state.sent.compensated);
   }
 

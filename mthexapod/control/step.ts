@@ -73,7 +73,7 @@ export class Step {
     if (frame.state !== ControllerState.ENABLED) return false;
     if (!within(frame.commanded, this.target, ROUNDING)) return false;
     seen.motion ||= frame.travelling && last.travelling;
-    seen.sign ||= frame.travelling || (!frame.complete && last.complete);
+    seen.sign ||= frame.travelling || !frame.complete;
     // MOVE_COMPLETE need not come in the frame in which the hexapod stops, or stay set.
     seen.complete ||= seen.cleared && frame.complete;
     seen.cleared ||= !frame.complete;
