@@ -65,7 +65,15 @@ export class Position implements PositionLike {
 
   /** The sum, axis by axis. */
   add(other: PositionLike): Position {
-    return Position.fromArray(AXES.map((axis) => this[axis] + other[axis]));
+    const { x, y, z, u, v, w } = other;
+    return new Position({
+      x: this.x + x,
+      y: this.y + y,
+      z: this.z + z,
+      u: this.u + u,
+      v: this.v + v,
+      w: this.w + w,
+    });
   }
 
   /** The difference, axis by axis. */

@@ -15,6 +15,7 @@ import {
   CLOSED,
   connect,
   host,
+  inMemory,
   listen,
   LOST,
   pair,
@@ -118,6 +119,16 @@ Deno.test("a second client connects and sees EOF, and the first is undisturbed",
   assertEquals([await refused.count(2), second.connected], [[UP, LOST], false]);
   await first.writeStr("still here");
   assertEquals([await server.readStr(), served.seen], ["still here", [UP]]);
+});
+
+Deno.test("of clients that connect together, one is served and the others see EOF", async () => {
+  const [served, network] = [new Changes(), inMemory()];
+  await using server = await listen({ ...served, network });
+  await using stack = new AsyncDisposableStack();
+  const clients = await Promise.all([1, 2, 3, 4, 5].map(() => connect(server.port, { network })));
+  clients.forEach((client) => stack.use(client));
+  await network.clock.sleep(1);
+  assertEquals([clients.filter(({ connected }) => connected).length, served.seen], [1, [UP]]);
 });
 
 Deno.test("a client that is gone unnoticed is reported, and the next is taken", async () => {
