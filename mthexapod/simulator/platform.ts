@@ -1,4 +1,5 @@
-import type { Geometry } from "../maths/geometry.ts";
+import { copyField } from "../../tcpip/mod.ts";
+import type { Geometry, Point } from "../maths/geometry.ts";
 import { forwardKinematics } from "../maths/kinematics.ts";
 import type { Position } from "../maths/position.ts";
 import type { Config } from "../structs.ts";
@@ -8,13 +9,19 @@ import { planMove, planStop, StrutPath, type StrutState } from "./strut_path.ts"
 export class Platform {
   readonly #geometry: Geometry;
   readonly #config: Config;
-  #paths: StrutPath[] = Array.from({ length: 6 }, () => new StrutPath(0));
+  #paths: StrutPath[] = [];
   #startedAt = -Infinity;
+  /** Seconds that the longest of the paths takes. */
+  #duration = 0;
+  #atRest: readonly StrutState[] = [];
+  /** The last position that was worked out, which holds for as long as the platform rests. */
+  #solved: { struts: readonly StrutState[]; pivot: Point; position: Position } | undefined;
 
   /** It obeys whatever `config` holds at the time. */
   constructor(geometry: Geometry, config: Config) {
     this.#geometry = geometry;
     this.#config = config;
+    this.place([0, 0, 0, 0, 0, 0]);
   }
 
   /** Where each strut will come to rest, in µm. */
@@ -24,18 +31,26 @@ export class Platform {
 
   /** Seconds until all struts are at rest, or 0. */
   timeLeft(now: number): number {
-    return Math.max(0, ...this.#paths.map(({ duration }) => duration - (now - this.#startedAt)));
+    return Math.max(0, this.#duration - (now - this.#startedAt));
   }
 
-  /** The six struts. */
-  struts(now: number): StrutState[] {
+  /** The six struts. While they rest, this is the same array each time. */
+  struts(now: number): readonly StrutState[] {
+    if (this.timeLeft(now) === 0) return this.#atRest;
     return this.#paths.map((path) => path.at(now - this.#startedAt));
   }
 
   /** The true position, about the configured pivot. */
   position(now: number): Position {
-    const lengths = this.struts(now).map(({ position }) => position);
-    return forwardKinematics(this.#geometry, lengths, { pivot: [...this.#config.pivot] });
+    const [struts, pivot] = [this.struts(now), copyField(this.#config, "pivot")];
+    const last = this.#solved;
+    if (struts === last?.struts && pivot.every((at, i) => at === last.pivot[i])) {
+      return last.position;
+    }
+    const lengths = struts.map(({ position }) => position);
+    const position = forwardKinematics(this.#geometry, lengths, { pivot });
+    this.#solved = { struts, pivot, position };
+    return position;
   }
 
   /** Starts from rest to `target`, where the struts have these length changes. */
@@ -60,12 +75,13 @@ export class Platform {
 
   /** Puts the struts at these length changes, at rest. */
   place(struts: readonly number[]): void {
-    this.#paths = struts.map((length) => new StrutPath(length));
-    this.#startedAt = -Infinity;
+    this.#follow(-Infinity, struts.map((length) => new StrutPath(length)));
   }
 
   #follow(now: number, paths: StrutPath[]): void {
     this.#paths = paths;
     this.#startedAt = now;
+    this.#duration = Math.max(...paths.map(({ duration }) => duration));
+    this.#atRest = paths.map(({ end }) => ({ position: end, velocity: 0, acceleration: 0 }));
   }
 }

@@ -130,9 +130,11 @@ export function struct<F extends Fields>(fields: F, options: StructOptions = {})
   const over = (data: DataView, offset: number): StructValue<F> =>
     new Value(data, offset) as unknown as StructValue<F>;
 
+  const [names, readers] = [[...copiers.keys()], [...copiers.values()]];
+
   function copy(data: DataView, offset: number): Record<string, unknown> {
     const copied: Record<string, unknown> = {};
-    for (const [name, copyField] of copiers) copied[name] = copyField(data, offset);
+    for (let i = 0; i < names.length; i++) copied[names[i]] = readers[i](data, offset);
     return copied;
   }
 
