@@ -70,14 +70,18 @@ export const SYMPTOMS: Partial<Record<FaultKind, Symptoms>> = {
 /** The fault bits that a controller shows, until its error is cleared. */
 export class Latches {
   readonly #struts = new Map<FaultKind, number | undefined>();
+  /** Counts the calls of `set` and `reset`, so that a reader can tell that nothing has changed. */
+  changes = 0;
 
   /** Shows a fault on one strut, from 0, or on all. */
   set(kind: FaultKind, strut: number | undefined): void {
+    this.changes++;
     this.#struts.set(kind, strut);
   }
 
   /** Stops showing one fault, or all. */
   reset(kind?: FaultKind): void {
+    this.changes++;
     if (kind) this.#struts.delete(kind);
     else this.#struts.clear();
   }

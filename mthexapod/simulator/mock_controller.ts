@@ -36,7 +36,7 @@ import {
 import { type Habit, HABITS, Reporter } from "./habits.ts";
 import { MoveFlags } from "./move_flags.ts";
 import { Platform } from "./platform.ts";
-import { readSensors } from "./sensors.ts";
+import { Sensors } from "./sensors.ts";
 
 /** Options of a {@link MockMTHexapodController}. */
 export interface MockMTHexapodControllerOptions extends MockControllerOptions {
@@ -71,6 +71,7 @@ export class MockMTHexapodController extends BaseMockController<Config, Telemetr
   /** The habits that it keeps whatever `clearFaults` does. They can be changed at any time. */
   readonly habits: Set<Habit>;
   readonly #platform: Platform;
+  readonly #sensors: Sensors;
   readonly #random: () => number;
   readonly #causes = new Set<Injectable>();
   readonly #reporter: Reporter;
@@ -98,6 +99,7 @@ export class MockMTHexapodController extends BaseMockController<Config, Telemetr
     this.geometry = geometry;
     this.#platform = new Platform(geometry, config);
     this.#random = seededRandom(options.seed ?? options.index);
+    this.#sensors = new Sensors(this.#platform, this.#latches, this.#random);
     this.habits = habits;
     this.#reporter = new Reporter((habit) => this.hasHabit(habit), this.#random);
     const { MOVE_POINT_TO_POINT, STOP } = SetEnabledSubstateParam;
@@ -298,8 +300,7 @@ export class MockMTHexapodController extends BaseMockController<Config, Telemetr
     this.setStatus(this.#latches.bits("application"), true);
     this.setStatus(ApplicationStatus.EUI_CONNECTED, !this.commandableByCsc);
     telemetry.dt = this.telemetryInterval;
-    const parts = { platform: this.#platform, latches: this.#latches, random: this.#random };
-    readSensors(telemetry, now, currTai, parts);
+    this.#sensors.read(telemetry, now, currTai);
   }
 
   /** Answers a command, at once unless it has the habit of slow answers. */
