@@ -48,6 +48,7 @@ export class Step {
     this.#tolerance = tolerance;
     this.#repeated = before.some(({ commanded }) => within(commanded, target, ROUNDING));
     this.#last = before[0];
+    this.#seen.cleared = before.every(({ complete }) => !complete);
   }
 
   /** Whether, at the controller's `time`, it may still be about to start this move. */
@@ -75,7 +76,7 @@ export class Step {
     seen.motion ||= frame.travelling && last.travelling;
     seen.sign ||= frame.travelling || !frame.complete;
     // MOVE_COMPLETE need not come in the frame in which the hexapod stops, or stay set.
-    seen.complete ||= seen.cleared && frame.complete;
+    seen.complete ||= frame.complete && (seen.cleared || (frame.stationary && last.travelling));
     seen.cleared ||= !frame.complete;
     return true;
   }
