@@ -24,7 +24,7 @@ Deno.test("on Rubin's configuration, both hexapods go to the model plus the filt
     await rig.clock.sleep(12);
     assertEquals(rig.mock.names, []);
     await rig.sim.shutter.start({ open: false });
-    await rig.arrival();
+    await rig.corrected();
     assertAt(rig.mock.position, offsetAt(50), 2);
     assert(!offsetAt(45).isNear(offsetAt(50)));
   }
