@@ -69,6 +69,15 @@ function checkValue(topic: TopicInfo, field: FieldInfo, value: unknown, warn?: W
     if (topic.kind === "command") throw new FieldError(`Cannot use ${fault}`);
     warn?.(`Wrong length in ${fault}`);
   }
+  if (type === "double") {
+    // This loop sees only numbers, so V8 keeps them unboxed. Most arrays are of this type.
+    const numbers = new Array<number>(length);
+    for (let i = 0; i < length; i++) {
+      const item = items[i];
+      numbers[i] = typeof item === "number" ? item : wrongItem(topic, field, item, `[${i}]`);
+    }
+    return numbers;
+  }
   const checked = new Array(length);
   for (let i = 0; i < length; i++) {
     const item = items[i];
@@ -115,6 +124,8 @@ interface Template {
   readonly zeros: Message;
   readonly fields: readonly FieldInfo[];
   readonly arrays: readonly string[];
+  /** The last message that this process wrote from checked values. */
+  vouched?: Message;
 }
 
 const templates = new WeakMap<TopicInfo, Template>();
@@ -131,7 +142,7 @@ function templateOf(topic: TopicInfo): Template {
       zeros[name] = count === 1 ? zeroOf(type) : Array(count).fill(zeroOf(type));
     }
     const arrays = fields.filter(({ count }) => count > 1).map(({ name }) => name);
-    template = { zeros, fields, arrays };
+    template = { zeros, fields, arrays, vouched: undefined };
     templates.set(topic, template);
   }
   return template;
@@ -161,9 +172,15 @@ function fits({ type, count }: FieldInfo, value: unknown): boolean {
   return true;
 }
 
+/** Spares a message a second check, if it is the next that a reader in this process receives. */
+export function vouchFor(topic: TopicInfo, message: Message): void {
+  templateOf(topic).vouched = message;
+}
+
 /** Whether `raw` has just the topic's fields, in order and needing no conversion, as most have. */
 function isWhole(topic: TopicInfo, raw: RawMessage): raw is Message {
-  const { fields } = templateOf(topic);
+  const { fields, vouched } = templateOf(topic);
+  if (vouched && raw === vouched) return true;
   let count = 0;
   for (const name in raw) {
     const field = fields[count++];

@@ -1,6 +1,6 @@
 import type { DataInput, Message, TopicSpec } from "../component.ts";
 import type { TopicInfo } from "../component_info.ts";
-import { assignFields, cloneMessage, copyMessage, type RawMessage } from "../message.ts";
+import { assignFields, cloneMessage, copyMessage, type RawMessage, vouchFor } from "../message.ts";
 import type { SalInfo } from "../sal_info.ts";
 import { nextSeqNum } from "./seq_num.ts";
 
@@ -26,7 +26,12 @@ export class TopicData<T extends TopicSpec = TopicSpec> {
   readonly info: TopicInfo;
   /** The channel that it writes to. */
   readonly salInfo: SalInfo;
-  readonly #warn = (message: string): void => this.salInfo.log.warning(message);
+  /** False once an array has had the wrong length, which readers must then notice too. */
+  #regular = true;
+  readonly #warn = (message: string): void => {
+    this.#regular = false;
+    this.salInfo.log.warning(message);
+  };
   /** The data and its arrays are replaced and never changed, so a bus can share them. */
   #data: Message;
   #hasData = false;
@@ -69,6 +74,7 @@ export class TopicData<T extends TopicSpec = TopicSpec> {
     message.private_seqNum = seqNum;
     this.salInfo.write(this.info, message);
     this.#data = message;
+    if (this.#regular) vouchFor(this.info, message);
   }
 }
 

@@ -1,5 +1,5 @@
 import { copierOf, withCopier } from "./copy.ts";
-import { checkLength, type Field, type InputOf, type ValueOf, wrongType } from "./fields.ts";
+import { checkLength, f64, type Field, type InputOf, type ValueOf, wrongType } from "./fields.ts";
 import { replaceWhole } from "./view.ts";
 
 /** The type of `array(item, length)`, for declarations that JSR wants spelt out. */
@@ -94,6 +94,15 @@ export function array<F extends Field<unknown, never>>(item: F, length: number):
     return items;
   }
 
+  /** Does what `copy` does. It is apart so that V8 sees only doubles, and keeps them unboxed. */
+  function copyDoubles(data: DataView, offset: number, little: boolean): number[] {
+    const items = new Array<number>(length);
+    for (let index = 0; index < length; index++) {
+      items[index] = data.getFloat64(offset + index * 8, little);
+    }
+    return items;
+  }
+
   function fill(data: DataView, little: boolean, path: string, values: ArrayLike<unknown>): void {
     for (let index = 0; index < length; index++) {
       const value = values[index] as never;
@@ -109,7 +118,7 @@ export function array<F extends Field<unknown, never>>(item: F, length: number):
   return {
     size: step * length,
     alignment: item.alignment,
-    get: withCopier(get, copy),
+    get: withCopier(get, item.get === f64.get ? copyDoubles : copy),
     set(data, offset, little, path, values): void {
       if (typeof values !== "object" || typeof values?.length !== "number") {
         throw wrongType(path, values, "an array");

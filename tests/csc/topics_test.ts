@@ -146,6 +146,22 @@ Deno.test("topics cannot be used before the start, nor written after the close",
   assertThrows(() => new Remote({ domain, component: Test }), Error, "closed");
 });
 
+Deno.test("each reader gets its own copy, and notices what is wrong with a message", async () => {
+  await using rig = await testPair();
+  const other = await started(new Remote({ domain: rig.domain, component: Test, index: 1 }));
+  const { arrays } = rig.controller.tel;
+  arrays.publish({ double0: [1, 2, 3, 4, 5] });
+  await settle();
+  rig.remote.tel.arrays.get()!.double0[0] = 9;
+  assertEquals([other.tel.arrays.get()!.double0[0], arrays.data.double0[0]], [1, 1]);
+
+  rig.controller.salInfo.write(arrays.info, { ...arrays.data, int0: [1, 2, 3, 4, 0.5] });
+  arrays.publish({ double0: [1, 2] });
+  await settle();
+  assertEquals(rig.log.matching(/Skipped a bad arrays message.*int0\[4\]: 0.5/).length, 2);
+  assertEquals(rig.log.matching(/Wrong length in arrays.double0/).length, 3);
+});
+
 Deno.test("get and aget leave the queue, and next, getOldest and flush take from it", async () => {
   await using rig = await testPair();
   const topic = rig.remote.tel.scalars;
