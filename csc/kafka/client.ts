@@ -148,6 +148,8 @@ export class Client {
         });
         for (const { topic, code, text } of results) {
           if (code === 0 || code === Code.TOPIC_ALREADY_EXISTS) asked.add(topic);
+          // A broker that has stalled is fenced for a moment, which has no code of its own.
+          else if (text.includes("currently fenced")) this.#context.blame(`${topic}: ${text}`);
           else if (!PASSING_CODES.includes(code)) {
             throw new KafkaError(`Cannot create ${topic}: ${text}`);
           }

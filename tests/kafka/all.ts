@@ -2,6 +2,7 @@
 // The first two need the list of subjects, and Apicurio lists no more than 1,000.
 import "./command_line_suite.ts";
 import "../interop/commander_suite.ts";
+import "./record_suite.ts";
 import "./registry_suite.ts";
 import "./contract_suite.ts";
 import "./bus_suite.ts";

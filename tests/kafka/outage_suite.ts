@@ -72,6 +72,9 @@ Deno.test("Kafka: a command that a silent broker kept for 12 s is refused as too
     await assertRejects(send, AckTimeoutError, "it may still run");
     await systemClock.sleep(11);
   }
+  // New topics can be made, although the broker is fenced for having been silent.
+  await using newcomer = partyOn(cluster().variables());
+  await controllerOn(newcomer);
   await server.log.seen(/Cannot run wait: it is too old, having waited 1\d s/);
   await remote.cmd.wait.start({ duration: 3 }, { timeout });
   assertEquals(run, [1, 3]);

@@ -143,5 +143,12 @@ Deno.test("the CSC's moves arrive on time with any delays and steps", async () =
       await moveAndWait(remote, { z }, { timeout: 30 });
       assertAlmostEquals(remote.tel.application.get()!.position[2], z, 0.1);
     }
+    client.bus.delay = ({ kind }) => kind === "ack" ? 30 : 0;
+    const replaced = moveAndWait(remote, { z: 3000 });
+    await world.sleep(2);
+    await Promise.all([
+      assertRejects(() => replaced, MoveInterruptedError, "a newer move"),
+      moveAndWait(remote, { z: 0 }),
+    ]);
   });
 });
