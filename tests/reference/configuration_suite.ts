@@ -13,9 +13,9 @@ Deno.test("on Rubin's configuration, both hexapods go to the model plus the filt
       new hex.Compensation(model.config)
         .getOffset({ elevation, azimuth: 0, rotation: 10, temperature: 0 })
         .add(new hex.Position({ z }));
-    await rig.cmd.setCompensationMode.start({ enable: true });
-    await rig.sim.point.start({ elevation: 45, rotation: 10 });
     await rig.sim.filter.start({ name: "g_6" });
+    await rig.sim.point.start({ elevation: 45, rotation: 10 });
+    await rig.cmd.setCompensationMode.start({ enable: true });
     await rig.arrival();
     assertAt(rig.mock.position, offsetAt(45), 2);
     await rig.sim.shutter.start({ open: true });
