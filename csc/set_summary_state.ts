@@ -52,7 +52,9 @@ async function presentState(remote: CscRemote, options: TimeoutOptions): Promise
   const ack = remote.salInfo.lastCompleted(topics);
   const last = topics.find(({ cmdtype }) => cmdtype === ack?.cmdtype);
   if (last) return await stateAfter(remote, last.name as StateCommand, ack!, options);
-  return (await remote.evt.summaryState.aget(options)).summaryState;
+  await remote.evt.summaryState.aget(options);
+  // More events may have come together with the one that ended the wait.
+  return remote.evt.summaryState.get()!.summaryState;
 }
 
 /**

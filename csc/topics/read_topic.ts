@@ -133,9 +133,7 @@ export class ReadTopic<T extends TopicSpec = TopicSpec> {
   /** The latest message, waiting only if there is none. The queue is untouched. */
   async aget(options: TimeoutOptions = {}): Promise<Message<T>> {
     this.#assertReadable();
-    if (!this.#latest) await this.#wait(options, (resolve) => this.#listeners.add(resolve));
-    // More may have come together with the first.
-    return this.#latest!;
+    return this.#latest ?? await this.#wait(options, (resolve) => this.#listeners.add(resolve));
   }
 
   /** Takes the oldest message from the queue, or waits for one. */

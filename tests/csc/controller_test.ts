@@ -6,6 +6,7 @@ import {
   Domain,
   MemoryBus,
   Remote,
+  setSummaryState,
   State,
   Test,
 } from "../../csc/mod.ts";
@@ -200,9 +201,11 @@ Deno.test("a fault with a code or report of the wrong type is still reported and
   }
 });
 
-Deno.test("aget gives the newest of the messages that come together", async () => {
+Deno.test("setSummaryState starts from the newest of the states that come together", async () => {
   await using rig = await testPair();
-  const first = rig.remote.evt.scalars.aget();
-  for (const int0 of [1, 2, 3]) rig.controller.evt.scalars.publish({ int0 });
-  assertEquals((await first).int0, 3);
+  const states = setSummaryState(rig.remote, State.ENABLED, { timeout: 1 });
+  for (const summaryState of [State.STANDBY, State.DISABLED, State.ENABLED]) {
+    rig.controller.evt.summaryState.publish({ summaryState });
+  }
+  assertEquals(await states, [State.ENABLED]);
 });
