@@ -33,6 +33,8 @@ export interface MockServerOptions
 
 /** Seconds that the real controller sleeps after reading a command. */
 const READ_PAUSE = 0.05;
+/** How many headers share a block of memory, since a block costs more to make than a frame. */
+const HEADER_BLOCK = 128;
 /** What a strict mock leaves in the time of a status, where the real one leaves anything. */
 const UNINITIALISED = -0x2152411021524111n;
 
@@ -58,6 +60,8 @@ export abstract class MockServer<C extends StructView, T extends StructView>
   /** While true it sends nothing, but still obeys. */
   silent = false;
   readonly #counters = new Map<FrameId, number>();
+  #headers: DataView | undefined;
+  #headersLeft = 0;
   #paced: PacedSender | undefined;
 
   /** Starts to listen. Await `startTask` before reading `port`. */
@@ -148,7 +152,16 @@ export abstract class MockServer<C extends StructView, T extends StructView>
     const now = this.clock.now();
     const taiSec = Math.floor(now);
     const taiNsec = Math.floor((now - taiSec) * 1e9);
-    return [Header.create({ frameId, counter, taiSec, taiNsec }), now];
+    if (this.#headersLeft === 0) {
+      this.#headers = new DataView(new ArrayBuffer(HEADER_BLOCK * Header.size));
+      this.#headersLeft = HEADER_BLOCK;
+    }
+    const header = Header.view(this.#headers!, --this.#headersLeft * Header.size);
+    header.frameId = frameId;
+    header.counter = counter;
+    header.taiSec = BigInt(taiSec);
+    header.taiNsec = BigInt(taiNsec);
+    return [header, now];
   }
 
   /** Writes the configuration. @throws {ConnectionError} If there is no client. */

@@ -15,6 +15,8 @@ export class PacedSender {
   readonly #start: number;
   readonly #statuses: Uint8Array[][] = [];
   readonly #frames: Uint8Array[][] = [];
+  /** Copies that have been sent, by length. Using one again is much quicker than making one. */
+  readonly #spares = new Map<number, Uint8Array>();
   #turn = 0;
   #heldUntil = -Infinity;
   /** Set from the asking for a turn until its write has ended. */
@@ -37,13 +39,20 @@ export class PacedSender {
   /** Queues a frame. A status overtakes the other frames that are waiting. */
   add(frame: Uint8Array[], isStatus: boolean): void {
     const [queue, limit] = isStatus ? [this.#statuses, MAX_STATUSES] : [this.#frames, MAX_FRAMES];
-    if (queue.length < limit) queue.push(frame.map((part) => part.slice()));
+    if (queue.length < limit) queue.push(frame.map((part) => this.#copy(part)));
     if (!this.#cancelTurn) this.#awaitTurn();
   }
 
   /** Sends only statuses for `seconds`. */
   hold(seconds: number): void {
     this.#heldUntil = monotonic(this.#clock) + seconds;
+  }
+
+  #copy(part: Uint8Array): Uint8Array {
+    const copy = this.#spares.get(part.length) ?? new Uint8Array(part.length);
+    this.#spares.delete(part.length);
+    copy.set(part);
+    return copy;
   }
 
   #awaitTurn(): void {
@@ -55,8 +64,11 @@ export class PacedSender {
     this.#cancelTurn = this.#clock.after(wait, () => {
       const held = monotonic(this.#clock) < this.#heldUntil;
       const parts = [...this.#statuses.shift() ?? [], ...!held && this.#frames.shift() || []];
-      if (parts.length === 0) this.#awaitTurn();
-      else this.#write(parts).then(() => this.#awaitTurn());
+      if (parts.length === 0) return this.#awaitTurn();
+      this.#write(parts).then(() => {
+        for (const part of parts) this.#spares.set(part.length, part);
+        this.#awaitTurn();
+      });
     });
   }
 }

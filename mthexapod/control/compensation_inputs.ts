@@ -113,8 +113,15 @@ export class InputSources {
 
   #best(input: Input): number | undefined {
     const readings = this.#readings[input];
-    const newest = readings.reduce((time, { at }) => Math.max(time, at), -Infinity);
-    const live = readings.filter(({ value, at }) => value !== undefined && at >= newest - STALE);
-    return (live.find(({ value }) => isPossible(input, value)) ?? live[0])?.value;
+    // These are plain loops since they run for every frame.
+    let newest = -Infinity;
+    for (const { at } of readings) newest = Math.max(newest, at);
+    let impossible: number | undefined;
+    for (const { value, at } of readings) {
+      if (at < newest - STALE) continue;
+      if (isPossible(input, value)) return value;
+      impossible ??= value;
+    }
+    return impossible;
   }
 }
