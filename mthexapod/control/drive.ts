@@ -287,8 +287,10 @@ export class Drive {
   /** A check that returns false until the time is up, and then throws. */
   #deadline(seconds: number, what: string): () => false {
     const { link } = this.#csc;
-    const end = link.frameTime + seconds;
+    let end = Infinity;
     return () => {
+      // Frames from before the command do not count: a pause of ours can leave many of them unread.
+      if (link.fresh) end = Math.min(end, link.frameTime + seconds);
       if (link.frameTime <= end) return false;
       throw new ExpectedError(`The hexapod did not ${what} within ${seconds.toFixed(0)} s`);
     };

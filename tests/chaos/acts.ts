@@ -74,8 +74,8 @@ function nearby({ random }: World, target: hex.Position) {
   return new Position({ x: target.x, y: random.float(-30, 30), z: random.float(-120, 120) });
 }
 
-function moveTo({ remote }: World, target: hex.Position) {
-  return hex.moveAndWait(remote, target, { timeout: 60 });
+function moveTo({ remote }: World, target: hex.Position, timeout = 60) {
+  return hex.moveAndWait(remote, target, { timeout });
 }
 
 /** Brings the hexapod to a known target, with compensation on, from whatever came before. */
@@ -109,7 +109,7 @@ export const ACTS: Record<string, Act> = {
     const target = nearby(world, from);
     const open = world.random.chance(0.5);
     await world.sim.shutter.start({ open });
-    await tracking(world, world.sky.rotation > 0 ? -12 : 12, () => moveTo(world, target));
+    await tracking(world, world.sky.rotation > 0 ? -12 : 12, () => moveTo(world, target, 20));
     await world.sim.shutter.start({ open: false });
     return target;
   },

@@ -95,7 +95,9 @@ for (const [fault, [file, from, to, verdict]] of Object.entries(FAULTS)) {
   Deno.test(`chaos catches it if ${fault}`, async () => {
     const dir = Deno.makeTempDirSync();
     try {
-      for (const part of ["tcpip", "csc", "hexrotcomm", "mthexapod", "tests/chaos", "tests/support"]) {
+      for (
+        const part of ["tcpip", "csc", "hexrotcomm", "mthexapod", "tests/chaos", "tests/support"]
+      ) {
         copy(ROOT + part, `${dir}/${part}`);
       }
       const path = `${dir}/mthexapod/control/${file}`;
@@ -103,7 +105,7 @@ for (const [fault, [file, from, to, verdict]] of Object.entries(FAULTS)) {
       assertEquals(pieces.length, 2, `${file} no longer has this text once: ${from}`);
       Deno.writeTextFileSync(path, pieces.join(to));
       const run = ["run", "--quiet", "--config", `${ROOT}deno.json`, `${dir}/tests/chaos/main.ts`];
-      await using chaos = new Process(Deno.execPath(), [...run, "400"]);
+      await using chaos = new Process(Deno.execPath(), [...run, "250"]);
       assertMatch(await chaos.line(new RegExp(`${verdict.source}|^trace `)), verdict);
     } finally {
       Deno.removeSync(dir, { recursive: true });

@@ -103,6 +103,7 @@ export async function recover(world: World) {
 /** Random commands at random moments, mixed with every fault. Only the referee judges them. */
 export async function storm(world: World) {
   const { random, clock, referee, real } = world;
+  let longGap = false;
   const answers: Promise<unknown>[] = [];
   const faults = [...hex.FAULT_KINDS, ...hex.MISHAPS].filter((kind) => !real || kind !== "silence");
   for (let step = 0; step < 14; step++) {
@@ -112,7 +113,11 @@ export async function storm(world: World) {
       answers.push(answer.catch((error) => referee.expect(error instanceof AckError, `${error}`)));
     } else if (choice < 0.9) await randomEvent(world);
     else if (choice < 0.94) await inject(world, random.pick(faults));
-    else if (!real) upsetComputer(world, random.pick([1, 1, 13]));
+    else if (!real) {
+      const longest = random.pick([1, 1, 13]);
+      upsetComputer(world, longest);
+      longGap ||= longest > 1;
+    }
     const pause = random.pick([0, 0, 0.05, 0.15, 0.5, 1.5]) * random.float(0.5, 1.5);
     if (pause > 0) await clock.sleep(pause);
   }
@@ -122,4 +127,6 @@ export async function storm(world: World) {
     await clock.sleep(0.25);
   }
   await recover(world);
+  // For 5 s after a long gap, a CSC may take a command for an old one if a clock has stepped too.
+  if (longGap) await clock.sleep(5);
 }

@@ -192,6 +192,14 @@ rigTest(
   { ownComputer: true },
 );
 
+rigTest("a stop that waited through a long pause is not timed by the old frames", async (rig) => {
+  await rig.cmd.move.start({ z: 13000 });
+  const clock = rig.csc.clock as VirtualClock;
+  clock.stall(12);
+  await new Promise((resolve) => clock.after(0, () => resolve(rig.csc.motion.stop())));
+  assertEquals([rig.csc.summaryState, rig.mock.moving], [State.ENABLED, false]);
+}, { ownComputer: true });
+
 Deno.test("a habit that the simulator lacks is refused by name", () => {
   const habits = ["late-frame"] as unknown as hex.Habit[];
   assertThrows(() => new hex.MockMTHexapodController({ index: 1, habits }), Error, '"late-frames"');

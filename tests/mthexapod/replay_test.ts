@@ -55,7 +55,10 @@ Deno.test("a recorded night", async (t) => {
     const select = ({ name }: { name: string }, { kind }: { kind: string }) =>
       name === "MTHexapod" && ["event", "telemetry"].includes(kind);
     const recorded = [...recording.messages({ select })];
-    assertEquals(heard, recorded.map(({ topic, data }) => `${topic.attrName} ${data.private_seqNum}`));
+    assertEquals(
+      heard,
+      recorded.map(({ topic, data }) => `${topic.attrName} ${data.private_seqNum}`),
+    );
   });
 
   await t.step("shows nothing of the future after a jump back", async () => {
@@ -101,7 +104,10 @@ Deno.test("a recorded night", async (t) => {
     const [fault] = summary.hexapods[0].faultList;
     const commands = [{ time: fault.time, text: markup, sender: markup, result: markup }];
     const hexapod = { ...summary.hexapods[0], faultList: [{ ...fault, report: markup, commands }] };
-    const page = reportPage({ ...summary, hexapods: [hexapod] }, { title: markup, notes: [markup] });
+    const page = reportPage({ ...summary, hexapods: [hexapod] }, {
+      title: markup,
+      notes: [markup],
+    });
     assertEquals(page.match(/<img|<script|&amp;|href="(?!data:)|NaN|undefined/g), null);
     // The title twice, the note, the report with its four marks, and the command's three parts.
     assertEquals(page.match(/&#60;img src=&#34;x&#34;&#62;/g)?.length, 11);
