@@ -15,6 +15,8 @@ import { waitFor, type WaitOptions } from "./tasks.ts";
 export class Lock {
   #locked = false;
   readonly #waiting = new Set<() => void>();
+  /** It is kept while any wait, since a new iterator would step over all that have had their turn. */
+  #order: SetIterator<() => void> | undefined;
 
   /** Whether an action is running. */
   get locked(): boolean {
@@ -34,8 +36,9 @@ export class Lock {
     try {
       return await action();
     } finally {
-      if (this.#waiting.size > 0) this.#waiting.values().next().value!();
-      else this.#locked = false;
+      this.#locked = this.#waiting.size > 0;
+      this.#order = this.#locked ? this.#order ?? this.#waiting.values() : undefined;
+      this.#order?.next().value!();
     }
   }
 }

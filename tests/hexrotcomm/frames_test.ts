@@ -62,9 +62,14 @@ Deno.test("a struct that comes in pieces is read whole", () =>
       sample(random, 1),
     ];
     const stream = concat([frames[0], status(0), frames[1], status(1), frames[2]]);
-    const network = random.chance(0.1) ? tcpip.systemNetwork : inMemory();
-    assertEquals(await deliver(split(stream, () => random.int(1, 60)), false, network), frames);
+    assertEquals(await deliver(split(stream, () => random.int(1, 60))), frames);
   }));
+
+Deno.test("frames that a real socket delivers in pieces are read whole", async () => {
+  const frames = [1, 2].map((dt) => frame(2, Telemetry.create({ dt })));
+  const pieces = split(concat(frames), () => 230);
+  assertEquals(await deliver(pieces, false, tcpip.systemNetwork), frames);
+});
 
 Deno.test("under junk, only real frames are published, and reading always recovers", () =>
   forSeeds(150, async (random) => {
