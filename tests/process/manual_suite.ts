@@ -65,3 +65,20 @@ Deno.test("the Moog device of the how-to passes its test, and runs", async () =>
   assertStringIncludes(text, `prints \`${await csc.line(/running/)}\``);
   assertEquals(await succeeds("run -NE move.ts", dir.path), "0.5");
 });
+
+Deno.test("the script of the how-to passes its tests, and runs on the simulator", async () => {
+  const { text, files, commands: [test, mockLine, script] } = read("how-to/test-a-script.md");
+  using dir = folder({ ...files, "deno.json": tutorial.files["deno.json"] });
+  assertStringIncludes(await succeeds(test, dir.path), "ok | 2 passed | 0 failed");
+  const ports = "--port 0 --camera-port 0 --m2-port 0 --json";
+  await using mock = run(`${mockLine.replace("../hexrot/", ROOT)} ${ports}`, dir.path);
+  try {
+    const { url } = JSON.parse(await mock.line(/^\{/));
+    const out = await succeeds(script.replace(/http:\S+/, url), dir.path);
+    assertStringIncludes(text, `prints \`${out}\``);
+  } finally {
+    // A task passes SIGTERM on to its program, which SIGKILL would leave running.
+    mock.child.kill("SIGTERM");
+    await mock.done;
+  }
+});
