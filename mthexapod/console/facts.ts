@@ -14,7 +14,8 @@ import { type Geometry, geometryOf } from "../maths/geometry.ts";
 import { STRUT_RANGE } from "../maths/limits.ts";
 import { AXES } from "../maths/position.ts";
 import { Simulator } from "../simulator/component.ts";
-import { FAULT_KINDS } from "../simulator/faults.ts";
+import { FAULT_KINDS, MISHAPS } from "../simulator/faults.ts";
+import { HABITS } from "../simulator/habits.ts";
 import { STATUS_BITS } from "../status_bits.ts";
 import { VERSION } from "../version.ts";
 import { QUANTITIES, type Quantity, SPANS } from "./quantities.ts";
@@ -76,6 +77,9 @@ export interface Facts {
   readonly simulator?: {
     readonly component: Component;
     readonly faultKinds: readonly string[];
+    readonly mishaps: readonly string[];
+    /** What each habit does, by its name. */
+    readonly habits: Readonly<Record<string, string>>;
     readonly filters: readonly string[];
   };
 }
@@ -100,6 +104,14 @@ export function factsOf({ simulator, filters = [], speed = 1, replay }: ConsoleO
     intervals: INTERVALS,
     patience: 1 / Math.min(speed, 1),
     replay,
-    ...simulator && { simulator: { component: Simulator, faultKinds: FAULT_KINDS, filters } },
+    ...simulator && {
+      simulator: {
+        component: Simulator,
+        faultKinds: FAULT_KINDS,
+        mishaps: MISHAPS,
+        habits: HABITS,
+        filters,
+      },
+    },
   };
 }

@@ -56,12 +56,19 @@ consoleTest("Recover and a move with blank fields never add compensation again",
   // The example configuration: -270 + 3 × 60° + 5 × 10 °C.
   await page.click(`${CAMERA} [name=compensation]`);
   await arrives(page, CAMERA, 960);
-  await inject(page, "following-error");
-  await page.sees(`${CAMERA} .badge`, /^FAULT$/);
-  await page.click("#simulator [name=clear]");
-  await page.goto(await page.evaluate("location.href"));
-  await page.click(`${CAMERA} [name=recover]`);
-  await page.sees(`${CAMERA} .hint`, /takes its last offset out/);
+  const faultAndRecover = async () => {
+    await inject(page, "following-error");
+    await page.sees(`${CAMERA} .badge`, /^FAULT$/);
+    await page.click("#simulator [name=clear]");
+    await page.lacks("#simulator .injected[data-tone=warning]");
+    await page.goto(await page.evaluate("location.href"));
+    await page.click(`${CAMERA} [name=recover]`);
+    await page.sees(`${CAMERA} .hint`, /takes its last offset out/);
+  };
+  await faultAndRecover();
+  await page.click(`${CAMERA} [name=compensation]`);
+  await arrives(page, CAMERA, 960);
+  await faultAndRecover();
   await move(page, CAMERA, { x: "300" });
   await arrives(page, CAMERA, 1000);
   await page.click(`${CAMERA} [name=compensation]`);

@@ -192,6 +192,20 @@ consoleTest(
   },
 );
 
+consoleTest("a habit is explained, injected and cleared", async (page) => {
+  await enable(page, CAMERA);
+  await inject(page, "inexact");
+  await page.sees("#simulator .meaning", /^inexact: Every move ends 3 µm off/);
+  await page.sees("#simulator .injected", /Camera: inexact$/);
+  await move(page, CAMERA, { z: "100" });
+  await page.sees(cell(CAMERA, "In position"), /^Yes$/);
+  await page.sees(axis(CAMERA, "Error", "z"), /^-?(2\.9|3\.[01])$/);
+  // The miss must not become part of the next target.
+  await page.until(`document.querySelector("${CAMERA} [name=z]").placeholder === "100.0"`);
+  await page.click("#simulator [name=clear]");
+  await page.lacks("#simulator .injected[data-tone=warning]");
+});
+
 consoleTest("the GUI taking command is explained, as is the refusal that follows", async (page) => {
   await enable(page, CAMERA);
   await inject(page, "gui");

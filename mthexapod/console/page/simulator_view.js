@@ -27,7 +27,7 @@ function field(name, value) {
 }
 
 /** @param {NonNullable<Facts["simulator"]>} about @param {Hexapod[]} hexapods @returns {View} */
-export function simulatorView({ component, faultKinds, filters }, hexapods) {
+export function simulatorView({ component, faultKinds, mishaps, habits, filters }, hexapods) {
   /** @type {Remote<SimulatorComponent>} */
   const remote = new Remote(component, 0);
   /** @type {Reading | undefined} */
@@ -83,8 +83,15 @@ export function simulatorView({ component, faultKinds, filters }, hexapods) {
 
   const target = html("select", { name: "index", "aria-label": "Hexapod to put the fault in" });
   target.append(...hexapods.map(({ index, name }) => html("option", { value: index }, name)));
-  const kind = html("select", { name: "kind", "aria-label": "Kind of fault" });
-  kind.append(...faultKinds.map((value) => html("option", { value }, value)));
+  const groups = { Faults: faultKinds, Mishaps: mishaps, Habits: Object.keys(habits) };
+  const kind = html(
+    "select",
+    { name: "kind", "aria-label": "Fault, mishap or habit" },
+    ...Object.entries(groups).map(([label, kinds]) => {
+      return html("optgroup", { label }, ...kinds.map((value) => html("option", { value }, value)));
+    }),
+  );
+  const meaning = html("span", { class: "meaning" });
   const readFault = () => ({ index: Number(target.value), kind: kind.value });
   const inject = group("inject", "Inject", readFault, target, kind);
   const clear = button("Clear", () => run("clear", { index: Number(target.value) }), {
@@ -109,7 +116,7 @@ export function simulatorView({ component, faultKinds, filters }, hexapods) {
     "section",
     { id: "simulator", "aria-label": "Simulator", hidden: "" },
     html("div", { class: "controls" }, demo, point, temperature, filter, shutter, inject),
-    html("p", {}, html("strong", {}, "Simulator"), playing, faults, ack),
+    html("p", {}, html("strong", {}, "Simulator"), playing, faults, meaning, ack),
   );
   return {
     element,
@@ -134,10 +141,11 @@ export function simulatorView({ component, faultKinds, filters }, hexapods) {
       ];
       setText(playing, parts?.join(" · ") ?? "");
       const causes = [injected?.camera, injected?.m2].flatMap((kinds, i) => {
-        return kinds ? `${hexapods[i].name}: ${kinds}` : [];
+        return kinds ? `${hexapods[i].name}: ${kinds.replaceAll(",", ", ")}` : [];
       });
       const lasting = `Injected until cleared: ${causes.join("; ")}`;
       setReading(faults, causes.length > 0 ? [lasting, "warning"] : undefined);
+      setText(meaning, kind.value in habits ? `${kind.value}: ${habits[kind.value]}` : "");
       setReading(ack, lastCommand);
     },
   };
