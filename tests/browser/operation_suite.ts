@@ -126,6 +126,22 @@ consoleTest("Esc stops both, and then a blank field does not resume the move", a
   assert(Number(await page.sees(axis(M2, "Measured", "z"))) < 7900);
 }, 1);
 
+consoleTest(
+  "an offset that follows another before the hexapod has moved adds to it",
+  async (page) => {
+    await enable(page, CAMERA);
+    await inject(page, "late-start");
+    await page.choose(`${CAMERA} [name=mode]`, "offset");
+    await page.fill(`${CAMERA} [name=z]`, "50");
+    for (const z of [50, 100, 150]) {
+      await page.press("Enter");
+      await page.sees(axis(CAMERA, "Commanded", "z"), new RegExp(`^${z}\\.0$`));
+    }
+    await arrives(page, CAMERA, 150);
+  },
+  1,
+);
+
 consoleTest("a move is checked before it is sent, and a blank axis stays put", async (page) => {
   await page.click(`${CAMERA} [name=move]`, { barred: true });
   await enable(page, CAMERA);

@@ -11,6 +11,8 @@ const { EnabledSubstate, State } = facts.enums;
 
 /** Seconds for which the controller may rest between the steps of one move. */
 const BETWEEN_STEPS = facts.patience;
+/** Seconds that a move may take to start, which includes waking the controller. */
+const TO_START = 4 * facts.patience;
 
 /** The axes of an event, unless it has none or they are NaN. @param {PositionLike} [position] */
 export function axesOf(position) {
@@ -29,8 +31,8 @@ export class Hexapod extends Remote {
   #commands = 0;
   /** The stamp of the configuration that `override` was taken from. */
   #appliedAt = NaN;
-  /** Whether anyone's `stop` came after the last target, and when the hexapod last moved. */
-  #motion = { stopped: false, moving: false, endedAt: -Infinity };
+  /** Whether anyone's `stop` came after the last target, and until when a move is expected. */
+  #motion = { stopped: false, moving: false, expectedUntil: -Infinity };
 
   /** @param {HexapodFacts} about */
   constructor({ index, name, geometry }) {
@@ -62,8 +64,8 @@ export class Hexapod extends Remote {
   /** What decides where a blank axis goes. @returns {Situation} */
   get situation() {
     const { evt, past } = this;
-    const { stopped, moving, endedAt } = this.#motion;
-    const underWay = moving || now() - endedAt < BETWEEN_STEPS;
+    const { stopped, moving, expectedUntil } = this.#motion;
+    const underWay = moving || now() < expectedUntil;
     const offset = axesOf(evt.compensationOffset);
     return {
       target: axesOf(evt.uncompensatedPosition),
@@ -110,17 +112,20 @@ export class Hexapod extends Remote {
     return true;
   }
 
-  /** @param {string} topic */
-  #notice(topic) {
+  /** @param {string} topic @param {boolean} live */
+  #notice(topic, live) {
     const { configurationApplied: applied, controllerState } = this.evt;
     const arrived = this.evt.inPosition?.inPosition;
     const motion = this.#motion;
+    if (live && /^evt_(un)?compensatedPosition$/.test(topic)) {
+      motion.expectedUntil = now() + TO_START;
+    }
     if (topic === "cmd_stop") motion.stopped = true;
     else if (topic === "evt_uncompensatedPosition" || topic === "evt_inPosition" && arrived) {
       motion.stopped = false;
     } else if (topic === "evt_controllerState") {
       const moving = controllerState?.enabledSubstate === EnabledSubstate.MOVING_POINT_TO_POINT;
-      if (motion.moving && !moving) motion.endedAt = now();
+      if (motion.moving && !moving) motion.expectedUntil = now() + BETWEEN_STEPS;
       motion.moving = moving;
     } else if (topic === "evt_summaryState") {
       // "move: started" must not stand in green beside the fault that ended the move.
