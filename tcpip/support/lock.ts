@@ -38,7 +38,7 @@ export class Lock {
     } finally {
       this.#locked = this.#waiting.size > 0;
       this.#order = this.#locked ? this.#order ?? this.#waiting.values() : undefined;
-      this.#order?.next().value!();
+      this.#order?.next().value?.();
     }
   }
 }
