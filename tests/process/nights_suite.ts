@@ -114,6 +114,7 @@ Deno.test("without the permission to write, reading works and writing says what 
   for (
     const args of [
       ["record", "out"],
+      ["report", recording, "--html", "out"],
       ["mock", ...FREE_PORTS, "--record", "out"],
       ["rehearse", visits, "--record=out"],
     ]
@@ -167,4 +168,22 @@ Deno.test("a rehearsal passes, fails or is interrupted, and its exit status says
   long.child.kill("SIGINT");
   assertEquals([await long.done, long.stdout], [1, []]);
   await long.line(/^The rehearsal was interrupted$/, long.stderr);
+});
+
+Deno.test("a page replaces an earlier page, and no other file", async () => {
+  using dir = scratch();
+  const [fixture, copy] = [`${ROOT}tests/fixtures/recordings/version-1.db`, `${dir.cwd}/night.db`];
+  Deno.copyFileSync(fixture, copy);
+  const outcomes = [];
+  for (const out of ["a.html", "a.html", "night.db", "no/a.html"]) {
+    const { code, err } = await hexrot(["report", "night.db", "--html", out], dir).result();
+    outcomes.push(`${code} ${err}`);
+  }
+  assertEquals(outcomes, [
+    "0 ",
+    "0 ",
+    "1 Cannot write night.db: it exists, and is not a web page",
+    "1 Cannot write no/a.html: there is no such folder",
+  ]);
+  assertEquals(Deno.readFileSync(copy), Deno.readFileSync(fixture));
 });
