@@ -182,6 +182,8 @@ export abstract class BaseCsc<
       // A refusal may have been only the first sign that the GUI has taken command.
       if (this.connected && !this.commandable) return this.log.error(report);
     }
+    // A `disable` may still be stopping the device.
+    await this.#resting;
     if (this.disabledOrEnabled) await this.fault(code, report);
   }
 

@@ -269,6 +269,13 @@ export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, 
     this.#release();
   }
 
+  /** Connects, and waits for enough frames to outvote an odd one. */
+  override async connect(): Promise<void> {
+    await super.connect();
+    const { link, signal } = this;
+    await link.waitForFrame(() => link.recent.length >= 3, { signal });
+  }
+
   /** Connects, and starts to follow the camera. */
   override async endStart(): Promise<void> {
     await super.endStart();

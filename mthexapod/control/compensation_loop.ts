@@ -185,7 +185,10 @@ export class CompensationLoop {
     const { compensated, compensation } = compensator.computeCompensation(motion.target);
     const cause: Record<string, unknown> = { ...compensation?.inputs, filter: camera.filter };
     const changed = Object.keys(cause).filter((name) => cause[name] !== this.#lastCause[name]);
-    const why = changed.map((name) => `${name} ${cause[name]}`).join(", ") || "a position error";
+    const shown = (value: unknown): unknown =>
+      typeof value === "number" ? +value.toFixed(3) : value;
+    const why = changed.map((name) => `${name} ${shown(cause[name])}`).join(", ") ||
+      "a position error";
     this.#csc.log.info(`Correcting by ${compensated.subtract(drive.measured)}, for ${why}`);
     this.#lastCause = cause;
     await this.#move();

@@ -48,6 +48,8 @@ const CONFIG_FRAMES = 10;
  */
 export class Drive {
   readonly #csc: DriveHost;
+  /** The position that was last set, which a controller may show even if no move followed. */
+  lastSet: Position | undefined;
   #read: [Telemetry, Frame][] = [];
   /** The last step that was sent and not refused. `end` settles when frames show how it ended. */
   #last:
@@ -86,10 +88,13 @@ export class Drive {
       (before.stationary || latest === this.#endedOn);
   }
 
-  /** Whether the controller may yet report the last move as going on, although it has ended. */
+  /**
+   * Whether the controller may yet report the last move as going on, although it has ended. A move
+   * of next to no length can end on no better proof than that the hexapod is on its target.
+   */
   get mayEcho(): boolean {
     const { link, step } = this.#last ?? {};
-    return !!link?.client.connected && step!.mayEcho(link.frameTime);
+    return !!link?.client.connected && step!.mayYetStart(link.frameTime);
   }
 
   /** How far from its target the hexapod may rest. */
@@ -212,6 +217,7 @@ export class Drive {
       proceed();
       this.check(target, "Cannot move");
       const before = this.frames;
+      this.lastSet = target;
       await send(makeCommand(CommandCode.POSITION_SET, ...target.toArray()));
       await clock.sleep(SET_PAUSE, { signal });
       proceed();

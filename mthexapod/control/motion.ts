@@ -263,7 +263,7 @@ export class Motion {
   }
 
   #recall(): Offset {
-    return this.#memory.recall(this.#drive.measured, this.#drive.frames);
+    return this.#memory.recall(this.#drive);
   }
 
   #arrive(state: MotionState): void {

@@ -1,6 +1,7 @@
 import { CommandError } from "../../hexrotcomm/mod.ts";
 import { Position } from "../maths/position.ts";
-import { type Frame, NOISE, ROUNDING, within } from "./frame.ts";
+import type { Drive } from "./drive.ts";
+import { NOISE, ROUNDING, within } from "./frame.ts";
 
 /** A compensation offset that is part of a position. */
 export interface Offset {
@@ -61,12 +62,13 @@ export class OffsetMemory {
     this.#demands = [{ ...offset, position, place }];
   }
 
-  /** The offset in the `measured` position. `frames` must show the hexapod at rest. */
-  recall(measured: Position, frames: readonly Frame[]): Offset {
-    const demand = this.#demands.find(({ position, place }) =>
-      frames.some(({ commanded }) => within(commanded, position, ROUNDING)) ||
-      (place && within(measured, place, NOISE))
-    );
+  /** The offset in the measured position of a hexapod at rest. */
+  recall({ measured, frames, lastSet }: Pick<Drive, "measured" | "frames" | "lastSet">): Offset {
+    const shown = (position: Position | undefined): boolean =>
+      !!position && frames.some(({ commanded }) => within(commanded, position, ROUNDING));
+    const unmoved = ({ place }: Demand): boolean => !!place && within(measured, place, NOISE);
+    const demand = this.#demands.find((demand) => unmoved(demand) || shown(demand.position)) ??
+      (shown(lastSet) ? this.#demands[0] : undefined);
     if (demand) {
       const { base, offset, filterOffset } = demand;
       return { offset: base ? measured.subtract(base) : offset, filterOffset };

@@ -56,14 +56,6 @@ export class Step {
     return !this.#seen.motion && time - this.#since < LATEST_START;
   }
 
-  /**
-   * Whether the controller may yet report this move as going on, although it has ended. A move of
-   * next to no length can end on no better proof than that the hexapod is on its target.
-   */
-  mayEcho(time: number): boolean {
-    return !(this.#seen.motion && this.#seen.complete) && time - this.#since < LATEST_START;
-  }
-
   /** Takes the next frame, without judging it. Returns whether it tells of this step at all. */
   note(frame: Frame, fresh: boolean, time: number): boolean {
     const [last, seen] = [this.#last, this.#seen];
@@ -104,6 +96,8 @@ export class Step {
     const same = within(frame.measured, last.measured, NOISE);
     run.steady = same ? run.steady + 1 : 1;
     run.restless = same ? 0 : run.restless + 1;
+    // A first stationary frame could be an odd one, unless the other flag has changed with it.
+    if (last.travelling && (last.complete || !frame.complete)) return false;
     return this.#hasEnded(frame.measured, overdue);
   }
 

@@ -189,7 +189,9 @@ export const ACTS: Record<string, Act> = {
   async "a slew, against the stopwatch"(world, target) {
     const { mock, referee, clock } = world;
     await quiet(world);
-    const timed = world.prompt && mock.state === hex.ControllerState.ENABLED &&
+    const { accelerationStrut, velLimits } = mock.config;
+    const timed = world.prompt && accelerationStrut === 500 && velLimits[0] === 2000 &&
+      mock.state === hex.ControllerState.ENABLED &&
       world.settings.values.no_movement_idle_time > 100;
     const [start, from] = [monotonic(clock), mock.position];
     await point(world, { elevation: world.sky.elevation + (world.sky.elevation > 60 ? -8 : 8) });

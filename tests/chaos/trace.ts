@@ -23,7 +23,8 @@ export class Trace {
   }
 
   get story() {
-    return this.#story.slice(-STORY_LENGTH)
+    // The first line tells what kind of world it is.
+    return this.#story.filter((_, i, all) => i === 0 || i >= all.length - STORY_LENGTH)
       .map(([time, text]) => `${time.toFixed(3).padStart(9)}  ${text}`).join("\n");
   }
 

@@ -135,6 +135,28 @@ for (const habit of Object.keys(hex.HABITS) as hex.Habit[]) {
   });
 }
 
+rigTest("one stationary frame while the controller settles is no arrival", async (rig) => {
+  let lied = false;
+  rig.mock.tamper = (frame) => {
+    rig.mock.setStatus(hex.ApplicationStatus.MOVE_COMPLETE, true);
+    if (lied || frame.measuredXyz[2] < 99.5) return;
+    lied = true;
+    frame.enabledSubstate = hex.EnabledSubstate.STATIONARY;
+  };
+  await rig.move({ z: 100 });
+  await rig.clock.sleep(1);
+  assertEquals([lied, rig.warnings()], [true, []]);
+}, { habits: ["slow-settling"] });
+
+rigTest("an odd first frame does not become the target", async (rig) => {
+  rig.mock.setState(hex.ControllerState.ENABLED);
+  rig.mock.config.drivesEnabled = true;
+  rig.mock.tamper = (frame) => frame.measuredXyz[2] += rig.mock.frames === 1 ? 700 : 0;
+  await rig.to(State.ENABLED);
+  await rig.move({ z: 10 }, { relative: true });
+  assertAt(rig.mock.position, { z: 10 });
+}, { state: State.STANDBY });
+
 rigTest("odd frames at rest change nothing", async (rig) => {
   await rig.move({ z: 10 });
   const seen = record(rig.evt.inPosition, (m) => m.inPosition);
