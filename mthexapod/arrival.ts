@@ -55,6 +55,21 @@ export function answersMove({ cmd }: Remote<typeof MTHexapod>, { cmdtype }: AckC
  *
  * @throws {MoveInterruptedError} At once on FAULT, `disable`, `stop` or a newer move.
  * @throws {TimeoutError}
+ *
+ * @example
+ * ```ts
+ * import { MemoryBus, MTHexapod, Remote, setSummaryState, State } from "@hexrot/stack/csc";
+ * import { Simulation, waitForArrival } from "@hexrot/stack/mthexapod";
+ * import { VirtualClock } from "@hexrot/stack/tcpip";
+ *
+ * await using simulation = new Simulation({ clock: new VirtualClock(), bus: new MemoryBus() });
+ * await simulation.startTask;
+ * const hexapod = new Remote({ domain: simulation.domain, component: MTHexapod, index: 1 });
+ * await setSummaryState(hexapod, State.ENABLED);
+ *
+ * const ack = await hexapod.cmd.move.start({ z: 300, sync: true });
+ * await waitForArrival(hexapod, { after: ack });
+ * ```
  */
 export function waitForArrival(
   remote: Remote<typeof MTHexapod>,
@@ -141,6 +156,22 @@ export function waitForArrival(
  * @throws {AckError} If the move is refused, or replaced before it has started.
  * @throws {MoveInterruptedError} At once on FAULT, `disable`, `stop` or a newer move.
  * @throws {TimeoutError}
+ *
+ * @example
+ * ```ts
+ * import { MemoryBus, MTHexapod, Remote, setSummaryState, State } from "@hexrot/stack/csc";
+ * import { moveAndWait, Simulation } from "@hexrot/stack/mthexapod";
+ * import { VirtualClock } from "@hexrot/stack/tcpip";
+ *
+ * await using simulation = new Simulation({ clock: new VirtualClock(), bus: new MemoryBus() });
+ * await simulation.startTask;
+ * const hexapod = new Remote({ domain: simulation.domain, component: MTHexapod, index: 1 });
+ * await setSummaryState(hexapod, State.ENABLED);
+ *
+ * await moveAndWait(hexapod, { z: 3500 }, { stepSizeZ: 1000 });
+ * await moveAndWait(hexapod, { z: -10 }, { relative: true });
+ * console.log(hexapod.tel.application.get()?.position);
+ * ```
  */
 export async function moveAndWait(
   remote: Remote<typeof MTHexapod>,

@@ -57,6 +57,18 @@ const MAX_OVERTAKING = 10;
 /**
  * The CSC of a hexapod. It checks commands and hands them to its parts: `motion` owns moves and
  * `inPosition`, `drive` speaks to the controller, and the others look after compensation.
+ *
+ * @example
+ * ```ts
+ * import { Domain, MemoryBus, State } from "@hexrot/stack/csc";
+ * import { HexapodCsc } from "@hexrot/stack/mthexapod";
+ * import { VirtualClock } from "@hexrot/stack/tcpip";
+ *
+ * await using domain = new Domain({ bus: new MemoryBus(), clock: new VirtualClock() });
+ * const csc = new HexapodCsc({ domain, index: 1, simulationMode: 1, initialState: State.ENABLED });
+ * await csc.startTask;
+ * console.log(State[csc.summaryState], csc.motion.state.kind); // ENABLED unset
+ * ```
  */
 export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, Config, Telemetry> {
   /** The `cscVersion` that it reports. */

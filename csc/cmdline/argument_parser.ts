@@ -71,7 +71,18 @@ function checked(label: string, spec: ArgumentSpec, text: string): string {
   return text;
 }
 
-/** Declares, parses and explains a command line. */
+/**
+ * Declares, parses and explains a command line.
+ *
+ * @example
+ * ```ts
+ * import { ArgumentParser } from "@hexrot/stack/csc";
+ *
+ * const parser = new ArgumentParser({ program: "heater", description: "Run the heater." })
+ *   .option("watts", { value: "N", type: "number", help: "The power to start with" });
+ * console.log(parser.parse(["--watts", "40"]).number("watts")); // 40
+ * ```
+ */
 export class ArgumentParser {
   readonly #about: ArgumentParserOptions;
   readonly #options = new Map<string, OptionSpec>();

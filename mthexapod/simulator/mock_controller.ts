@@ -62,7 +62,19 @@ function refuse(fault: string | undefined): void {
   if (fault) throw new CommandError(fault);
 }
 
-/** A simulated hexapod and its controller, on a TCP port. It moves like one, and can fail. */
+/**
+ * A simulated hexapod and its controller, on a TCP port. It moves like one, and can fail.
+ *
+ * @example
+ * ```ts
+ * import { MockMTHexapodController } from "@hexrot/stack/mthexapod";
+ *
+ * await using controller = new MockMTHexapodController({ index: 1, habits: ["late-start"] });
+ * await controller.startTask;
+ * console.log(`Connect any client to 127.0.0.1:${controller.port}`);
+ * await controller.injectFault("following-error", { strut: 3 });
+ * ```
+ */
 export class MockMTHexapodController extends BaseMockController<Config, Telemetry> {
   /** The `index` option. */
   readonly index: number;

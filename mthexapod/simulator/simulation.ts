@@ -24,6 +24,20 @@ export interface SimulationOptions
 /**
  * What `hexrot mock` runs: both controllers on loopback, their CSCs in STANDBY, and the `Simulator`
  * component. The CSCs connect to these controllers, whatever the configuration names.
+ *
+ * @example
+ * ```ts
+ * import { MemoryBus, Remote } from "@hexrot/stack/csc";
+ * import { Simulation, Simulator } from "@hexrot/stack/mthexapod";
+ * import { VirtualClock } from "@hexrot/stack/tcpip";
+ *
+ * await using simulation = new Simulation({ clock: new VirtualClock(), bus: new MemoryBus() });
+ * const simulator = new Remote({ domain: simulation.domain, component: Simulator });
+ * await Promise.all([simulation.startTask, simulator.startTask]);
+ *
+ * await simulator.cmd.point.start({ elevation: 45, azimuth: 0, rotation: 10 });
+ * await simulator.cmd.inject.start({ index: 1, kind: "late-frames" });
+ * ```
  */
 export class Simulation implements AsyncDisposable {
   /** Where all parts are members. `Remote`s made on it close with the simulation. */

@@ -87,6 +87,14 @@ export function logToStderr(record: LogRecord): void {
 /**
  * A tree of named loggers. A record goes to the handlers of its logger and of each ancestor.
  * Where there are none, warnings and errors go to standard error.
+ *
+ * @example
+ * ```ts
+ * import { Logger, logToStderr } from "@hexrot/stack/tcpip";
+ *
+ * const log = new Logger({ name: "dome", handler: logToStderr });
+ * log.child("shutter").info("Opening");
+ * ```
  */
 export class Logger {
   /** The dotted name. */

@@ -33,6 +33,14 @@ function afterTurns(turns: number, action: () => void): () => void {
 /**
  * A clock that runs at a multiple of real time. It never passes a timer before that has fired, and
  * lets sockets deliver as it goes. So on a busy computer it slows down, and events keep their order.
+ *
+ * @example
+ * ```ts
+ * import { ScaledClock } from "@hexrot/stack/tcpip";
+ *
+ * const clock = new ScaledClock({ speed: 1000 });
+ * await clock.sleep(60); // This takes 60 ms.
+ * ```
  */
 export class ScaledClock implements Clock {
   /** Seconds on this clock per second of wall time, at most. */
