@@ -36,6 +36,8 @@ export interface LinkOptions<C extends StructView, T extends MoogTelemetry>
 export const SETTLE_FRAMES = 4;
 /** Seconds after a command in which the real controller ignores a STOP. */
 const SETTLE_TIME = 0.2;
+/** Seconds by which every frame may trail the statuses. No stamp shows a delay that never varies. */
+const HIDDEN_DELAY = 2;
 /** How many of the latest frames are kept: enough to outvote a single odd one. */
 const RECENT_FRAMES = 3;
 
@@ -52,6 +54,7 @@ export class Link<C extends StructView, T extends MoogTelemetry> {
   readonly #recent: T[] = [];
   /** A new link cannot know of the commands before it, so its start counts as one. */
   #commandAt: number;
+  #commandFrameTime = 0;
   #sinceCommand = 0;
 
   /** Starts to connect. */
@@ -99,6 +102,11 @@ export class Link<C extends StructView, T extends MoogTelemetry> {
   /** Whether the latest frame was made after the last command had been answered. */
   get fresh(): boolean {
     return this.#timing.fresh;
+  }
+
+  /** Whether frames have had time enough to show the last command's effect, however late they are. */
+  get caughtUp(): boolean {
+    return this.fresh && this.frameTime - this.#commandFrameTime >= HIDDEN_DELAY;
   }
 
   /** Seconds that the controller has run, by its frames. Time limits on its work go by this. */
@@ -197,6 +205,7 @@ export class Link<C extends StructView, T extends MoogTelemetry> {
   #noteCommand(): void {
     this.#sinceCommand = 0;
     this.#commandAt = monotonic(this.#clock);
+    this.#commandFrameTime = this.frameTime;
     this.#timing.answered(this.client.commandInFlight ? Infinity : this.#commandAt);
   }
 }

@@ -46,7 +46,7 @@ export class Power<C extends StructView, T extends MoogTelemetry> {
     if (this.ready) return;
     if (this.#mayBe(ControllerState.FAULT)) {
       await this.#send(this.#codes.SET_STATE, SetStateParam.CLEAR_ERROR, signal);
-      await this.waitState(ControllerState.STANDBY, signal, CLEAR_FRAMES);
+      await this.#reach(ControllerState.STANDBY, signal, CLEAR_FRAMES);
     }
     let asked = false;
     try {
@@ -55,7 +55,7 @@ export class Power<C extends StructView, T extends MoogTelemetry> {
       if (this.#link.twice(({ state }) => state === ControllerState.ENABLED)) return;
       asked = true;
       await this.#send(this.#codes.SET_STATE, SetStateParam.ENABLE, signal);
-      await this.waitState(ControllerState.ENABLED, signal);
+      await this.#reach(ControllerState.ENABLED, signal, STATE_FRAMES);
     } catch (error) {
       // It may have obeyed although no frame shows that yet.
       if (!signal.aborted) await this.standby(signal, { pause: false, always: asked });
@@ -94,6 +94,15 @@ export class Power<C extends StructView, T extends MoogTelemetry> {
     if (last.state === state) return;
     const [is, not] = [last.state, state].map((value) => ControllerState[value]);
     throw new ExpectedError(`The controller is ${is} after ${frames} frames, and not ${not}`);
+  }
+
+  /** Waits for the state that the last command asked for, in frames that may all be late. */
+  async #reach(state: ControllerState, signal: AbortSignal, frames: number): Promise<void> {
+    const link = this.#link;
+    await this.waitState(state, signal, frames).catch(async (error) => {
+      const last = await link.waitForFrame((t) => t.state === state || link.caughtUp, { signal });
+      if (last.state !== state) throw error;
+    });
   }
 
   /** Whether one of the last two frames shows `state`. The other may be an odd one. */
