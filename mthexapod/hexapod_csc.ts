@@ -7,7 +7,7 @@ import {
   wallClock,
 } from "../tcpip/mod.ts";
 import { type BareCommand, type CommandOf, MTHexapod, State } from "../csc/mod.ts";
-import { BaseCsc, ErrorCode, type MoogCscOptions } from "../hexrotcomm/mod.ts";
+import { ApplicationStatus, BaseCsc, ErrorCode, type MoogCscOptions } from "../hexrotcomm/mod.ts";
 import { MOVE_COMMANDS } from "./arrival.ts";
 import { CONFIG_SCHEMA, type HexapodsConfig } from "./config_schema.ts";
 import { CameraWatch } from "./control/camera_watch.ts";
@@ -53,6 +53,10 @@ export interface HexapodCscOptions extends MoogCscOptions {
 const BRAKING_TIME = 15;
 /** Seconds by which a `stop` can overtake a move that was sent before it. */
 const MAX_OVERTAKING = 10;
+
+function isInterlocked({ applicationStatus }: Telemetry): boolean {
+  return (applicationStatus & ApplicationStatus.SAFETY_INTERLOCK) !== 0;
+}
 
 /**
  * The CSC of a hexapod. It checks commands and hands them to its parts: `motion` owns moves and
@@ -330,7 +334,7 @@ export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, 
     publishTelemetry(this, client);
     this.motion.watch();
     if (this.summaryState === State.ENABLED) this.idle.idleTimeMonitor();
-    else if (this.summaryState === State.FAULT && this.evt.interlock.data.engaged) {
+    else if (this.summaryState === State.FAULT && this.link.twice(isInterlocked)) {
       const errorReport = `The safety interlock is open: ${describeFaults(client.telemetry)}`;
       this.evt.errorCode.publish({ errorCode: ErrorCode.INTERLOCK_OPEN, errorReport });
     }

@@ -124,7 +124,7 @@ export class CompensationLoop {
   #rested(): boolean {
     const { motion, drive } = this.#parts;
     return !motion.busy && motion.idleTime >= this.#csc.settings.compensationInterval - 1e-9 &&
-      drive.atRest && drive.frames.every(({ stationary }) => stationary);
+      drive.frames.every(({ stationary }) => stationary);
   }
 
   /** Whether to correct now. */

@@ -38,7 +38,7 @@ const MAX_STOP_TIME = 10;
 const STOP_RETRY_FRAMES = 10;
 /** Seconds allowed for a move if the controller reports no usable strut limits. */
 const DEFAULT_MOVE_TIME = 65;
-/** Fresh frames within which the configuration follows the command that changes it. */
+/** Frames within which the configuration follows the command that changes it. */
 const CONFIG_FRAMES = 10;
 
 /**
@@ -78,7 +78,9 @@ export class Drive {
 
   /** The measured position: that of the latest frame, unless that is an odd one out. */
   get measured(): Position {
-    return agreedPosition(this.frames);
+    const { frames } = this;
+    // A move can be so short that the frame which proves its end is the first to show it at all.
+    return frames[0] === this.#endedOn ? frames[0].measured : agreedPosition(frames);
   }
 
   /** Whether the last move is known to have ended, and nothing has moved since. */
@@ -129,7 +131,9 @@ export class Drive {
       return await this.#send(target, options);
     } catch (error) {
       if (!mayEcho || !(error instanceof CommandError)) throw error;
-      // The refusal may mean only that the controller was still busy with the last move.
+      // The controller may still be busy with the last move, in frames that are yet to come.
+      const known = (): boolean => !this.frames[0].stationary || !this.mayEcho;
+      if (!known()) await this.#csc.link.waitForFrame(known, options);
       await this.stopMotion(options);
       return await this.#send(target, options);
     }
@@ -199,9 +203,11 @@ export class Drive {
     const before = link.client.config;
     await this.#csc.runCommand(code, params, options);
     const reported = (): boolean => link.client.config !== before;
-    let fresh = 0;
-    const enough = (): number => reported() ? link.recent.length : CONFIG_FRAMES;
-    await link.waitForFrame(() => link.fresh && ++fresh >= enough(), options);
+    let since = 0;
+    await link.waitForFrame((_, count) => {
+      if (!reported()) return count >= CONFIG_FRAMES && link.caughtUp;
+      return link.fresh && ++since >= link.recent.length;
+    }, options);
     if (!reported()) this.#csc.log.warning("The controller has not reported its new configuration");
   }
 
@@ -270,19 +276,18 @@ export class Drive {
     const stop = [SetEnabledSubstateParam.STOP];
     await this.#csc.runCommand(CommandCode.SET_ENABLED_SUBSTATE, stop, { signal, interrupt: true })
       .catch((error) => {
-        // It may have left ENABLED already, in a frame that is still on its way.
+        // It may be braking already, or have left ENABLED in a frame that is still on its way.
         if (error instanceof CommandError) refusal = error;
         else throw error;
       });
-    let [still, moving, ignored] = [0, 0, 0];
+    let [still, ignored] = [0, 0];
     await link.waitForFrame(() => {
       const [frame] = this.frames;
       step?.note(frame, link.fresh, link.frameTime);
       if (!link.fresh) return checkTime();
       still = frame.stationary ? still + 1 : 0;
-      moving += Number(!frame.stationary);
       ignored += Number(frame.travelling);
-      if (refusal && moving >= 2) throw refusal;
+      if (refusal && ignored >= 2) throw refusal;
       // A move that has yet to start can outlive a STOP that came before its start.
       if (still >= SETTLE_FRAMES && (halted() || !step?.mayYetStart(link.frameTime))) return true;
       return checkTime() || ignored >= STOP_RETRY_FRAMES;

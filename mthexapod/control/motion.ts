@@ -28,6 +28,7 @@ export type MotionHost = Pick<
   | "link"
   | "enabledSignal"
   | "assertEnabledSubstate"
+  | "commandable"
   | "controllerReady"
   | "enableController"
   | "standbyController"
@@ -46,6 +47,11 @@ export interface Compensating {
 
 const NOWHERE = Position.fromArray(Array(6).fill(NaN));
 const NO_INPUTS = { elevation: NaN, azimuth: NaN, rotation: NaN, temperature: NaN };
+
+/** A target, less any old offset that it includes. */
+function plain({ position, carried = NO_OFFSET }: Target): Position {
+  return carried === NO_OFFSET ? position : position.subtract(carried.offset);
+}
 
 /**
  * Owns the hexapod's motion, its target and `inPosition`; `motion_state.ts` has the rules. One task
@@ -86,16 +92,14 @@ export class Motion {
 
   /** What an `offset` adds to: {@link target}, and any old offset that this includes. */
   get base(): Target {
-    return states.targetOf(this.#state) ??
-      { position: this.#drive.measured, carried: this.#recall() };
+    const target = states.targetOf(this.#state) ?? this.#here;
+    // Compensation is about to add an offset of its own.
+    return this.#compensator.filterOffset === undefined ? target : { position: plain(target) };
   }
 
   /** The target that compensation adds its offset to. A stopped move's is where it rests. */
   get plainTarget(): Position {
-    const { position, carried = NO_OFFSET } = this.#state.kind === "stopped"
-      ? { position: this.#drive.measured, carried: this.#recall() }
-      : this.base;
-    return carried === NO_OFFSET ? position : position.subtract(carried.offset);
+    return plain(this.#state.kind === "stopped" ? this.#here : this.base);
   }
 
   /** Whether the hexapod is at rest where it was last sent. */
@@ -236,7 +240,8 @@ export class Motion {
   watch(): void {
     const { frames } = this.#drive;
     if (this.#frames.unshift(frames[0]) > frames.length) this.#frames.length = frames.length;
-    if (this.#asleep && !this.busy && this.#csc.link.fresh) {
+    this.#memory.watch(this.#csc.commandable && frames.length > 1, this.#drive);
+    if (this.#asleep && !this.busy && this.#csc.link.caughtUp) {
       this.#asleep = frames.some(({ state }) => state !== ControllerState.ENABLED);
     }
     if (this.#state.kind === "arrived") this.reportInPosition();
@@ -256,6 +261,10 @@ export class Motion {
     const { lacksFilter } = this;
     const { tolerance, mayEcho } = this.#drive;
     return { frames: this.#frames, asleep: this.#asleep, mayEcho, lacksFilter, tolerance };
+  }
+
+  get #here(): Target {
+    return { position: this.#drive.measured, carried: this.#recall() };
   }
 
   get #restingFrame(): Frame {
@@ -338,6 +347,7 @@ export class Motion {
         await drive.waitArrival(step, estimate, { signal });
       }
       signal.throwIfAborted();
+      this.#asleep = false;
       const frame = this.#restingFrame;
       // The controller's own error counts as offset, or each recovery would add it to the target.
       const included = info.compensation ? frame.measured.subtract(position) : offset;

@@ -211,7 +211,9 @@ export function disturbance(state: MotionState, sight: Sight): string | undefine
     if (!within(measured, compensated, tolerance)) {
       return describeMiss(measured, compensated, tolerance);
     }
-    if (!inPlace && !within(commanded, state.commanded, ROUNDING)) return "it was sent elsewhere";
+    // In standby, commanded_pos need not show the last demand.
+    if (inPlace || asleep) return undefined;
+    if (!within(commanded, state.commanded, ROUNDING)) return "it was sent elsewhere";
   };
   const doubts = sight.frames.map(doubt).filter(Boolean);
   return doubts.length >= 2 ? doubts[0] : undefined;

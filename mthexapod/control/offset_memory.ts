@@ -32,6 +32,8 @@ export class OffsetMemory {
   readonly #warn: (message: string) => void;
   /** The last demand, and the one before it while the controller has not accepted the last. */
   #demands: Demand[] = [];
+  /** The demand whose place of rest is yet to be seen, while nobody else can have moved it. */
+  #open: Demand | undefined;
 
   /** `warn` is told when an offset has to be forgotten. */
   constructor(warn: (message: string) => void) {
@@ -45,6 +47,7 @@ export class OffsetMemory {
 
   /** Notes a step as it is sent. With no answer at all, `recall` finds out whether it was made. */
   sent(demand: Demand, answer: Promise<unknown>): void {
+    this.#open = demand;
     this.#demands = [demand, ...this.#demands.slice(0, 1)];
     answer.then(
       () => this.#demands = this.#demands.slice(0, this.#demands.indexOf(demand) + 1 || undefined),
@@ -62,13 +65,25 @@ export class OffsetMemory {
     this.#demands = [{ ...offset, position, place }];
   }
 
-  /** The offset in the measured position of a hexapod at rest. */
+  /**
+   * Called for each frame. It notes where a step that was cut short has left the hexapod, since
+   * commanded_pos need not show a demand that was stopped.
+   *
+   * @param inCommand Whether the CSC has been in command since the frame before.
+   */
+  watch(inCommand: boolean, drive: Pick<Drive, "atRest" | "measured">): void {
+    if (!inCommand || this.#open !== this.#demands[0]) this.#open = undefined;
+    if (this.#open && drive.atRest) this.#demands = [{ ...this.#open, place: drive.measured }];
+  }
+
+  /** The offset in the measured position. */
   recall({ measured, frames, lastSet }: Pick<Drive, "measured" | "frames" | "lastSet">): Offset {
     const shown = (position: Position | undefined): boolean =>
       !!position && frames.some(({ commanded }) => within(commanded, position, ROUNDING));
     const unmoved = ({ place }: Demand): boolean => !!place && within(measured, place, NOISE);
-    const demand = this.#demands.find((demand) => unmoved(demand) || shown(demand.position)) ??
-      (shown(lastSet) ? this.#demands[0] : undefined);
+    // Frames may be too late to show the open demand.
+    const ours = (d: Demand): boolean => d === this.#open || unmoved(d) || shown(d.position);
+    const demand = this.#demands.find(ours) ?? (shown(lastSet) ? this.#demands[0] : undefined);
     if (demand) {
       const { base, offset, filterOffset } = demand;
       return { offset: base ? measured.subtract(base) : offset, filterOffset };

@@ -16,8 +16,6 @@ import {
 const LATEST_START = 2;
 /** Frames in a row that must show the hexapod resting beyond the tolerance, for that to be so. */
 const MISS_FRAMES = 4;
-/** Frames after which a measured position that never comes to rest is taken as it is. */
-const RESTLESS_FRAMES = 10;
 /** In multiples of the noise: how far off a demand that is sent again may leave the hexapod. */
 const SMALL_MISS = 10;
 
@@ -38,8 +36,8 @@ export class Step {
   #last: Frame;
   /** What frames have shown so far. `motion` takes two frames in a row, and `sign` any one. */
   readonly #seen = { sign: false, motion: false, cleared: false, complete: false, flag: false };
-  /** Frames in a row: not ENABLED; flagged as ended at one place; at places that differ. */
-  readonly #run = { disabled: 0, steady: 0, restless: 0 };
+  /** Frames in a row: not ENABLED; flagged as ended, and coming no nearer to the target. */
+  readonly #run = { disabled: 0, steady: 0 };
 
   /** `before` holds the last frames before its position was set, the latest first. */
   constructor(target: Position, before: readonly Frame[], tolerance: Tolerance) {
@@ -90,12 +88,13 @@ export class Step {
     // A flag that is set only briefly may have come and gone in frames that did not count.
     const complete = frame.complete || seen.complete || (overdue && this.#repeated && seen.flag);
     if (!frame.stationary || !complete) {
-      run.steady = run.restless = 0;
+      run.steady = 0;
       return false;
     }
-    const same = within(frame.measured, last.measured, NOISE);
-    run.steady = same ? run.steady + 1 : 1;
-    run.restless = same ? 0 : run.restless + 1;
+    // The measured position may lag behind the flags, be noisy, or be far off in one frame.
+    const [was, is] = [last, frame].map(({ measured }) => distance(measured, this.target, NOISE));
+    const steady = was - is <= 1 && within(frame.measured, last.measured, this.#tolerance);
+    run.steady = steady ? run.steady + 1 : 1;
     // A first stationary frame could be an odd one, unless the other flag has changed with it.
     if (last.travelling && (last.complete || !frame.complete)) return false;
     return this.#hasEnded(frame.measured, overdue);
@@ -108,10 +107,11 @@ export class Step {
     const come = distance(measured, this.#origin, NOISE);
     // A new move of about 1 µm is near its target before it has begun.
     if (toGo <= 1 && (this.#repeated || toGo <= Math.max(come, 0.25))) return true;
-    const begun = come > 1 || overdue || seen.motion ||
+    // Noise alone can pass for a short way, so a flag or the greater part of the way must agree.
+    const begun = overdue || seen.motion || (come > 1 && (seen.sign || come > toGo)) ||
       (this.#repeated && seen.sign && toGo <= SMALL_MISS);
     const near = within(measured, this.target, this.#tolerance);
-    const settled = run.steady >= (near ? 2 : MISS_FRAMES) || run.restless >= RESTLESS_FRAMES;
+    const settled = run.steady >= (near ? 2 : MISS_FRAMES);
     if (near || !begun || !settled) return begun && settled;
     const miss = describeMiss(measured, this.target, this.#tolerance);
     throw new ExpectedError(`The controller reports the move complete, but ${miss}`);
