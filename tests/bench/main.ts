@@ -1,5 +1,6 @@
 // `deno task bench [NAME...]` prints the table of docs/performance.md.
 import { latency, scale } from "./csc.ts";
+import { deadTime } from "./dead_time.ts";
 import { measureKafka } from "./kafka.ts";
 import { maths } from "./maths.ts";
 import { longNight, strictNight } from "./night.ts";
@@ -17,7 +18,19 @@ async function kafka(): Promise<Row[]> {
 }
 
 const BENCHMARKS = new Map(
-  [roundTrip, frameRate, maths, startUp, memory, latency, kafka, scale, longNight, strictNight]
+  [
+    roundTrip,
+    frameRate,
+    maths,
+    startUp,
+    memory,
+    latency,
+    deadTime,
+    kafka,
+    scale,
+    longNight,
+    strictNight,
+  ]
     .map((measure) => [measure.name, measure]),
 );
 const names = Deno.args.length > 0 ? Deno.args : [...BENCHMARKS.keys()];
