@@ -44,6 +44,7 @@ export type { HexapodClient, Host } from "./control/host.ts";
 export * from "./control/idle_watch.ts";
 export * from "./control/motion.ts";
 export type {
+  Aimed,
   CompensationInfo,
   MotionState,
   MoveRequest,

@@ -36,6 +36,8 @@ const SET_PAUSE = 0.1;
 const MAX_STOP_TIME = 10;
 /** Fresh frames after which a move that goes on shows that a STOP was ignored. */
 const STOP_RETRY_FRAMES = 10;
+/** The most seconds that one frame takes from a time limit. */
+const LONGEST_FRAME = 1;
 /** Seconds allowed for a move if the controller reports no usable strut limits. */
 const DEFAULT_MOVE_TIME = 65;
 /** Frames within which the configuration follows the command that changes it. */
@@ -298,11 +300,12 @@ export class Drive {
   /** A check that returns false until the time is up, and then throws. */
   #deadline(seconds: number, what: string): () => false {
     const { link } = this.#csc;
-    let end = Infinity;
+    let [left, last] = [seconds, link.frameTime];
     return () => {
-      // Frames from before the command do not count: a pause of ours can leave many of them unread.
-      if (link.fresh) end = Math.min(end, link.frameTime + seconds);
-      if (link.frameTime <= end) return false;
+      // Only fresh frames count, one by one: a pause of ours can leave many old ones unread.
+      if (link.fresh) left -= Math.min(link.frameTime - last, LONGEST_FRAME);
+      last = link.frameTime;
+      if (left >= 0) return false;
       throw new ExpectedError(`The hexapod did not ${what} within ${seconds.toFixed(0)} s`);
     };
   }

@@ -53,13 +53,12 @@ export interface MoveRequest {
 /** Where the hexapod has been asked to be. */
 export type Target = Pick<MoveRequest, "position" | "carried">;
 
-interface Past {
+/** What every state at rest has, once there is a target. */
+export interface Aimed {
+  /** Where the hexapod has been asked to be. */
+  readonly target: Target;
   /** The last move that the controller was sent, since ENABLED began. */
   readonly sent?: CompensationInfo;
-}
-
-interface Aimed extends Past {
-  readonly target: Target;
   /** Whether a `stop` has suspended corrections. */
   readonly suspended: boolean;
 }
@@ -82,10 +81,13 @@ export type Rest =
   | Aimed & { readonly kind: "stopped" };
 
 /** A move that is under way. */
-export interface Underway extends Past {
+export interface Underway {
   /** `starting` is waking, braking or setting the position: no move has been sent for it yet. */
   readonly kind: "starting" | "moving";
+  /** The move. */
   readonly request: MoveRequest;
+  /** The last move that the controller was sent, since ENABLED began. */
+  readonly sent?: CompensationInfo;
   /** The state to go back to, if the move comes to nothing. */
   readonly before: Rest;
 }

@@ -121,6 +121,8 @@ export class Referee {
       this.#exposing = message.substate !== hex.ShutterDetailedState.CLOSED;
       this.#trace.tell(`CSC gets the shutter ${this.#exposing ? "open" : "closed"}`);
       this.#mayLeave = false;
+      // A new filter keeps inPosition false, and the shutter holds its correction back.
+      this.arrivalOwed &&= !this.#exposing;
     } else if (topic.name === "endSetFilter") {
       this.#trace.tell(`CSC gets ${show(topic, message)}`);
       this.#mayLeave = true;
