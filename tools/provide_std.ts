@@ -147,7 +147,7 @@ async function provide(): Promise<boolean> {
     say(`${source.registry} is out of reach: ${failure}`);
   }
   say(
-    "cannot run: @std needs JSR, and its stand-ins need npm. See docs/testing.md for a third way",
+    "cannot run: @std needs JSR, and its stand-ins need npm. See docs/reference/testing.md for a third way",
   );
   return false;
 }

@@ -1,4 +1,4 @@
-// `deno task bench [NAME...]` prints the table of docs/performance.md.
+// `deno task bench [NAME...]` prints the table of docs/reference/performance.md.
 import { latency, scale } from "./csc.ts";
 import { deadTime } from "./dead_time.ts";
 import { measureKafka } from "./kafka.ts";

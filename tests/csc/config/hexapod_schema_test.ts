@@ -53,7 +53,9 @@ Deno.test("the hexapod's schema takes a whole configuration and no bad part", ()
 });
 
 Deno.test("the manual lists every key of the hexapod", () => {
-  const manual = Deno.readTextFileSync(new URL("../../../docs/configuration.md", import.meta.url));
+  const manual = Deno.readTextFileSync(
+    new URL("../../../docs/reference/configuration.md", import.meta.url),
+  );
   const keys = { ...CONFIG_SCHEMA.properties, ...CONFIG_SCHEMA.definitions.hexapod.properties };
   for (const key of Object.keys(keys)) assertStringIncludes(manual, `\`${key}\``);
 });
