@@ -77,7 +77,14 @@ export class Power<C extends StructView, T extends MoogTelemetry> {
       await attempt("put the controller to standby", this.#codes.SET_STATE, SetStateParam.STANDBY);
     }
     await attempt("switch the drives off", this.#codes.ENABLE_DRIVES, 0);
-    if (pause) await this.#clock.sleep(DRIVE_PAUSE, { signal });
+    if (!pause) return;
+    await this.#clock.sleep(DRIVE_PAUSE, { signal });
+    // Late frames that still show it ready would keep the next command from enabling it.
+    const shown = (): boolean => !this.ready || this.#link.caughtUp;
+    // A lost link has its own report.
+    if (!shown()) {
+      await this.#link.waitForFrame(shown, { signal }).catch(() => signal.throwIfAborted());
+    }
   }
 
   /** Waits for a new frame that shows `state`. @throws {ExpectedError} After `frames` fresh others. */

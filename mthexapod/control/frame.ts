@@ -15,6 +15,8 @@ export interface Tolerance {
 export const NOISE: Tolerance = { length: 1, angle: 1e-5 };
 /** The difference between a demand and the controller's echo of it, which has been converted. */
 export const ROUNDING: Tolerance = { length: 0.1, angle: 1e-6 };
+/** In multiples of the noise: how far a hexapod may shift as it settles, or as its brakes close. */
+export const SMALL_MISS = 10;
 /** How far from its target a hexapod may rest, unless the CSC is given another figure. */
 export const DEFAULT_ARRIVAL_TOLERANCE: Tolerance = { length: 100, angle: 0.002 };
 

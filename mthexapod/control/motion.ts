@@ -67,8 +67,9 @@ export class Motion {
   #state: MotionState = states.UNSET;
   /** Aborts the task of the last move. */
   #control = new AbortController();
-  /** The last three frames since the last arrival. */
+  /** The last three frames since the last arrival or waking. */
   #frames: Frame[] = [];
+  /** Whether `rest` has put the controller to standby, and no command has needed it since. */
   #asleep = false;
   #lastActive = 0;
 
@@ -200,7 +201,7 @@ export class Motion {
       throw new ExpectedError("Cannot configure the controller: a move is under way");
     }
     await this.#turn(async () => {
-      await this.#wake(signal);
+      await this.#wake();
       if (code !== CommandCode.SET_PIVOTPOINT) {
         return await this.#drive.configure(code, params, { signal });
       }
@@ -230,6 +231,7 @@ export class Motion {
   reset(): void {
     this.#control.abort(this.#csc.enabledSignal.reason);
     this.#state = states.UNSET;
+    this.#asleep = false;
     this.#lastActive = monotonic(this.#csc.clock);
     this.reportInPosition();
     this.#publishPositions();
@@ -241,9 +243,6 @@ export class Motion {
     const { frames } = this.#drive;
     if (this.#frames.unshift(frames[0]) > frames.length) this.#frames.length = frames.length;
     this.#memory.watch(this.#csc.commandable && frames.length > 1, this.#drive);
-    if (this.#asleep && !this.busy && this.#csc.link.caughtUp) {
-      this.#asleep = frames.some(({ state }) => state !== ControllerState.ENABLED);
-    }
     if (this.#state.kind === "arrived") this.reportInPosition();
   }
 
@@ -294,17 +293,18 @@ export class Motion {
     if (offset) evt.compensationOffset.publish({ ...inputs, ...offset });
   }
 
-  async #wake(signal: AbortSignal): Promise<void> {
+  async #wake(): Promise<void> {
     const { link, log } = this.#csc;
-    // Frames that are late may still show the controller as it was before we put it to standby.
-    if (this.#asleep) await link.waitFresh({ signal });
     const odd = !this.#asleep && link.recent[1]?.state === ControllerState.ENABLED &&
       link.recent[0].state !== ControllerState.ENABLED;
-    if (odd || this.#csc.controllerReady) return;
     // A controller's fault is for the operator to clear.
-    if (link.twice(({ state }) => state === ControllerState.FAULT)) return;
-    log.info("Waking the controller");
-    await this.#csc.enableController();
+    if (odd || link.twice(({ state }) => state === ControllerState.FAULT)) return;
+    if (!this.#csc.controllerReady) {
+      log.info("Waking the controller");
+      await this.#csc.enableController();
+      this.#frames = [];
+    }
+    this.#asleep = false;
   }
 
   async #stopOrFault(signal: AbortSignal): Promise<void> {
@@ -326,7 +326,7 @@ export class Motion {
       if (steps === 0 && wanted?.() === false) throw new AbortError("The correction was withheld");
     };
     try {
-      await this.#wake(signal);
+      await this.#wake();
       await this.#stopOrFault(signal);
       signal.throwIfAborted();
       confirm();
@@ -347,7 +347,6 @@ export class Motion {
         await drive.waitArrival(step, estimate, { signal });
       }
       signal.throwIfAborted();
-      this.#asleep = false;
       const frame = this.#restingFrame;
       // The controller's own error counts as offset, or each recovery would add it to the target.
       const included = info.compensation ? frame.measured.subtract(position) : offset;

@@ -1,7 +1,7 @@
 import { CommandError } from "../../hexrotcomm/mod.ts";
 import { Position } from "../maths/position.ts";
 import type { Drive } from "./drive.ts";
-import { NOISE, ROUNDING, within } from "./frame.ts";
+import { distance, NOISE, ROUNDING, SMALL_MISS, within } from "./frame.ts";
 
 /** A compensation offset that is part of a position. */
 export interface Offset {
@@ -80,7 +80,8 @@ export class OffsetMemory {
   recall({ measured, frames, lastSet }: Pick<Drive, "measured" | "frames" | "lastSet">): Offset {
     const shown = (position: Position | undefined): boolean =>
       !!position && frames.some(({ commanded }) => within(commanded, position, ROUNDING));
-    const unmoved = ({ place }: Demand): boolean => !!place && within(measured, place, NOISE);
+    const unmoved = ({ place }: Demand): boolean =>
+      !!place && distance(measured, place, NOISE) <= SMALL_MISS;
     // Frames may be too late to show the open demand.
     const ours = (d: Demand): boolean => d === this.#open || unmoved(d) || shown(d.position);
     const demand = this.#demands.find(ours) ?? (shown(lastSet) ? this.#demands[0] : undefined);

@@ -8,6 +8,7 @@ import {
   type Frame,
   NOISE,
   ROUNDING,
+  SMALL_MISS,
   type Tolerance,
   within,
 } from "./frame.ts";
@@ -16,8 +17,6 @@ import {
 const LATEST_START = 2;
 /** Frames in a row that must show the hexapod resting beyond the tolerance, for that to be so. */
 const MISS_FRAMES = 4;
-/** In multiples of the noise: how far off a demand that is sent again may leave the hexapod. */
-const SMALL_MISS = 10;
 
 /**
  * One move of the controller, from the moment that it is sent until frames prove that it has ended.
@@ -85,8 +84,9 @@ export class Step {
     }
     if (!this.note(frame, fresh, time)) return false;
     const overdue = time - this.#since >= LATEST_START;
-    // A flag that is set only briefly may have come and gone in frames that did not count.
-    const complete = frame.complete || seen.complete || (overdue && this.#repeated && seen.flag);
+    // A brief flag may have come and gone in frames that did not count, or run into the last one.
+    const unseen = this.#repeated || (!seen.motion && !within(frame.measured, this.#origin, NOISE));
+    const complete = frame.complete || seen.complete || (overdue && unseen && seen.flag);
     if (!frame.stationary || !complete) {
       run.steady = 0;
       return false;

@@ -56,6 +56,16 @@ test("frames that are all late do not spoil enabling, idle standby or waking", a
   assertAt(rig.mock.position, { z: 20 });
 }, { config: { no_movement_idle_time: 4 } });
 
+test("a controller is enabled again although late frames do not show its standby", async (rig) => {
+  await delayFrames(rig, 1.5);
+  await rig.clock.sleep(4.2);
+  assertEquals(rig.mock.state, hex.ControllerState.STANDBY);
+  await rig.move({ z: 20 });
+  await rig.to(State.DISABLED);
+  await rig.to(State.ENABLED);
+  assertEquals(rig.mock.state, hex.ControllerState.ENABLED);
+}, { config: { no_movement_idle_time: 4 } });
+
 test("a new pivot counts as a stop although its frames come late", async (rig) => {
   await delayFrames(rig, 1.5);
   await rig.move({ u: 0.002 });
@@ -129,19 +139,34 @@ test("an offset that comes as compensation goes on does not add the old offset",
   assertAt(rig.mock.position, { z: 605 }, 5);
 });
 
-test(
-  "idle standby stays in position if the brakes slip a little and the demand goes",
-  async (rig) => {
-    await rig.move({ z: 10 });
-    rig.mock.tamper = (frame) => {
-      if (frame.state === hex.ControllerState.ENABLED) return;
-      frame.measuredXyz[2] = frame.commandedPos[2] = 7;
-    };
-    await rig.clock.sleep(5);
-    assertEquals([rig.mock.state, rig.inPosition()], [hex.ControllerState.STANDBY, true]);
-  },
-  { config: { no_movement_idle_time: 2 } },
-);
+test("a slight slip in a standby that drops the demand changes nothing", async (rig) => {
+  await compensate(rig);
+  await rig.cmd.setCompensationMode.start({ enable: false });
+  rig.mock.tamper = (frame) => {
+    const { names } = rig.mock;
+    if (!names.includes("STANDBY") || names.includes("MOVE")) return;
+    frame.measuredXyz[2] = frame.commandedPos[2] = 97;
+  };
+  await rig.clock.sleep(5);
+  assertEquals([rig.mock.state, rig.inPosition()], [hex.ControllerState.STANDBY, true]);
+  await rig.to(State.DISABLED);
+  await rig.to(State.ENABLED);
+  await compensate(rig);
+  assertAt(rig.mock.position, { z: 97 }, 5);
+}, { config: { no_movement_idle_time: 2 } });
+
+test("a move ends although its brief MOVE_COMPLETE runs into that of the last", async (rig) => {
+  await rig.move({ z: 2 });
+  rig.mock.tamper = (frame) => {
+    const [, move] = rig.mock.named("MOVE");
+    const flagged = !move || rig.mock.frames - move.frame < 4;
+    frame.enabledSubstate = STATIONARY;
+    const others = frame.applicationStatus & ~hex.ApplicationStatus.MOVE_COMPLETE;
+    frame.applicationStatus = others | (flagged ? hex.ApplicationStatus.MOVE_COMPLETE : 0);
+  };
+  await rig.move({ z: 30 });
+  assertAt(rig.mock.position, { z: 30 });
+});
 
 test(
   "a standby that comes unasked just after waking is not taken for the idle one",
