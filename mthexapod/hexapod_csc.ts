@@ -131,6 +131,7 @@ export class HexapodCsc extends BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, 
       if (!this.#settings) return;
       this.compensator.refresh();
       this.motion.reportInPosition();
+      this.corrections.inputsChanged();
     };
     this.arrivalTolerance = arrivalTolerance;
     this.geometry = geometry;

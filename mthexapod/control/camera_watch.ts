@@ -19,7 +19,7 @@ export class CameraWatch {
   #filter: string | undefined;
   #exposing = false;
 
-  /** `onChange` is called when the filter changes. */
+  /** `onChange` is called when the filter or the shutter changes. */
   constructor(csc: CameraWatchHost, onChange: () => void) {
     this.#csc = csc;
     this.#onChange = onChange;
@@ -77,6 +77,7 @@ export class CameraWatch {
   /** Takes a new state of the shutter. */
   handleCameraShutterDetailedState({ substate }: { substate: number }): void {
     this.#exposing = substate !== ShutterDetailedState.CLOSED;
+    this.#onChange();
   }
 
   /** Stops following, and forgets the filter and the shutter. */

@@ -29,6 +29,8 @@ export interface LoopParts {
 const HELD_WARNING = 120;
 /** Corrections in a row that miss, after which the measured position is no longer chased. */
 const MAX_MISSES = 3;
+/** Seconds to wait for the rest of a pointing, since the mount and the rotator each send a part. */
+const GATHER_TIME = 0.01;
 
 /** Owns the compensation mode, and while that is on keeps the hexapod where it should be. */
 export class CompensationLoop {
@@ -43,6 +45,7 @@ export class CompensationLoop {
   /** When a due correction was first held back; Infinity once that has been warned of. */
   #heldSince: number | undefined;
   #lastCause: Record<string, unknown> = {};
+  #cancelLook: (() => void) | undefined;
 
   /** Starts with the mode off. */
   constructor(csc: CompensationLoopHost, parts: LoopParts) {
@@ -97,9 +100,20 @@ export class CompensationLoop {
   /** Turns the mode off, and moves nothing. */
   turnOff(): void {
     this.#running?.abort();
+    this.#cancelLook?.();
+    this.#cancelLook = undefined;
     this.#parts.compensator.enabled = false;
     this.#csc.evt.compensationMode.publish({ enabled: false });
     this.#parts.motion.reportInPosition();
+  }
+
+  /** Called for a new input, so that its correction need not wait for the next frame. */
+  inputsChanged(): void {
+    if (!this.#parts.compensator.enabled || this.held) return;
+    this.#cancelLook ??= this.#csc.clock.after(GATHER_TIME, () => {
+      this.#cancelLook = undefined;
+      this.#supervise(Promise.try(() => this.#look() && this.#correct()));
+    });
   }
 
   /** Looks at each frame, and makes corrections until `signal` aborts or one fails. */
@@ -131,7 +145,10 @@ export class CompensationLoop {
   #look(): boolean {
     const { motion } = this.#parts;
     if (motion.busy) return false;
-    if (motion.state.kind === "stopped" && !motion.stopped) motion.resume();
+    if (motion.state.kind === "stopped" && !motion.stopped) {
+      motion.resume();
+      motion.reportInPosition();
+    }
     this.#judgeLanding();
     const obstacle = !this.#due()
       ? undefined

@@ -244,16 +244,16 @@ export class Drive {
   #follow(target: Position, before: Frame[], answer: Promise<unknown>): void {
     const { link } = this.#csc;
     const [earlier, wasUnsettled] = [this.#last, this.#unsettled];
-    const step = new Step(target, before, this.tolerance);
+    const step = new Step(target, before, this.tolerance, this.#endedOn);
+    this.#endedOn = undefined;
     const watch = new AbortController();
     const end = link.waitForFrame(() => {
       const [frame] = this.frames;
-      let over = true;
-      try {
-        return over = step.observe(frame, link.fresh, link.frameTime);
-      } finally {
-        if (over) [this.#unsettled, this.#endedOn] = [false, frame];
-      }
+      // An error ends the step too.
+      this.#unsettled = false;
+      if (step.observe(frame, link.fresh, link.frameTime)) this.#endedOn = frame;
+      else this.#unsettled = true;
+      return !this.#unsettled;
     }, watch);
     this.#last = { step, link, end: handled(end), watch };
     this.#unsettled = true;

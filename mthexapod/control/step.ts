@@ -30,6 +30,8 @@ export class Step {
   readonly #tolerance: Tolerance;
   /** If the controller showed this target already, showing it says nothing of a frame's age. */
   readonly #repeated: boolean;
+  /** Whether the last move ended on this target too, so that this one need not get anywhere. */
+  readonly #again: boolean;
   /** The controller's time at the first fresh frame. */
   #since = Infinity;
   #last: Frame;
@@ -38,12 +40,16 @@ export class Step {
   /** Frames in a row: not ENABLED; flagged as ended, and coming no nearer to the target. */
   readonly #run = { disabled: 0, steady: 0 };
 
-  /** `before` holds the last frames before its position was set, the latest first. */
-  constructor(target: Position, before: readonly Frame[], tolerance: Tolerance) {
+  /**
+   * @param before The last frames before its position was set, the latest first.
+   * @param ended The frame that proved the end of the move before it, if that one had an end.
+   */
+  constructor(target: Position, before: readonly Frame[], tolerance: Tolerance, ended?: Frame) {
     this.target = target;
     this.#origin = agreedPosition(before);
     this.#tolerance = tolerance;
     this.#repeated = before.some(({ commanded }) => within(commanded, target, ROUNDING));
+    this.#again = ended !== undefined && within(ended.commanded, target, ROUNDING);
     this.#last = before[0];
     this.#seen.cleared = before.every(({ complete }) => !complete);
   }
@@ -109,7 +115,7 @@ export class Step {
     if (toGo <= 1 && (this.#repeated || toGo <= Math.max(come, 0.25))) return true;
     // Noise alone can pass for a short way, so a flag or the greater part of the way must agree.
     const begun = overdue || seen.motion || (come > 1 && (seen.sign || come > toGo)) ||
-      (this.#repeated && seen.sign && toGo <= SMALL_MISS);
+      (this.#again && seen.sign);
     const near = within(measured, this.target, this.#tolerance);
     const settled = run.steady >= (near ? 2 : MISS_FRAMES);
     if (near || !begun || !settled) return begun && settled;

@@ -56,6 +56,8 @@ export class Referee {
   #excusedUntil = 0;
   #pausedUntil = 0;
   #mayLeave = false;
+  /** Until there has been an offset, the first good inputs can show that a filter's is lacking. */
+  #hadOffset = false;
 
   constructor(mock: hex.MockMTHexapodController, clock: Clock, trace: Trace) {
     this.#mock = mock;
@@ -138,6 +140,7 @@ export class Referee {
       this.#trace.tell(`CSC logs: ${message.message}`);
       this.expect(!message.traceback, `an unexpected error: ${message.traceback}`);
     } else if (topic.name === "compensatedPosition") this.#target = new Position(message);
+    else if (topic.name === "compensationOffset") this.#hadOffset ||= !Number.isNaN(message.z);
     else if (topic.name === "compensationMode") this.compensating = message.enabled;
     else if (topic.name === "inPosition") this.#inPosition(message.inPosition);
     else if (topic.name === "summaryState") this.#enters(message.summaryState);
@@ -197,7 +200,7 @@ export class Referee {
 
   #inPosition(inPosition: boolean) {
     this.#trace.tell(`CSC says inPosition ${inPosition}`);
-    const caused = this.#mayLeave || this.causes.size > 0 ||
+    const caused = this.#mayLeave || !this.#hadOffset || this.causes.size > 0 ||
       monotonic(this.#clock) < this.#excusedUntil;
     if (this.inPosition && !inPosition && this.#exposing) {
       this.expect(caused, "inPosition turns false in an exposure, with no cause but drift");

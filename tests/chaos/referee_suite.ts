@@ -53,8 +53,8 @@ const FAULTS: Record<string, [file: string, from: string, to: string, verdict: R
   ],
   "a correction waits for frames that are known to be stationary": [
     "compensation_loop.ts",
-    "        // Asked again,",
-    "        await this.#parts.drive.waitStopped(4, { signal });\n        // Asked again,",
+    "    await this.#move();",
+    "    await drive.waitStopped(4);\n    await this.#move();",
     /dead time/,
   ],
   "the offset is applied twice": [

@@ -71,7 +71,7 @@ test(
 
 test("a correction adds no more than the pause, two frames and the interval", async (rig) => {
   await compensate(rig);
-  for (const [wait, elevation] of [[0, 60], [0.13, 70], [3.01, 30], [1.07, 31]]) {
+  for (const [wait, elevation] of [[0, 60], [0.13, 70], [3.001, 30], [1.07, 31], [1.002, 32]]) {
     await rig.clock.sleep(wait);
     const start = monotonic(rig.clock);
     await rig.sim.point.start({ elevation });
