@@ -82,7 +82,14 @@ export class FrameGauge {
 
   /** Looks for a header at `at`. Returns how far to go on. */
   #search(data: DataView, at: number): number | undefined {
-    if (checkHeader(data, at) === MORE) return undefined;
+    const header = checkHeader(data, at);
+    if (header === MORE) return undefined;
+    if (header === COMMAND_STATUS && this.#offset === 0) {
+      // Statuses have come before the first frame that can be measured.
+      if (at + this.#sizes[header] > data.byteLength) return undefined;
+      this.#frames++;
+      return this.#sizes[header];
+    }
     if (this.#isHeader(data, at)) {
       this.#pass(this.#offset, data, at);
       return 0;
