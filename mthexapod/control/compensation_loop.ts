@@ -112,7 +112,7 @@ export class CompensationLoop {
     if (!this.#parts.compensator.enabled || this.held) return;
     this.#cancelLook ??= this.#csc.clock.after(GATHER_TIME, () => {
       this.#cancelLook = undefined;
-      this.#supervise(Promise.try(() => this.#look() && this.#correct()));
+      this.#supervise(Promise.try(() => this.#look() ? this.#correct() : undefined));
     });
   }
 

@@ -188,7 +188,10 @@ export class Motion {
       await this.#stopOrFault(signal);
       signal.throwIfAborted();
       const settled = states.settle(this.#state, this.#restingFrame);
-      if (settled !== this.#state) this.#arrive(settled);
+      if (settled !== this.#state) {
+        this.#arrive(settled);
+        this.#publishPositions();
+      }
       this.reportInPosition();
     }, signal);
   }

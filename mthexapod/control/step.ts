@@ -115,7 +115,7 @@ export class Step {
     if (toGo <= 1 && (this.#repeated || toGo <= Math.max(come, 0.25))) return true;
     // Noise alone can pass for a short way, so a flag or the greater part of the way must agree.
     const begun = overdue || seen.motion || (come > 1 && (seen.sign || come > toGo)) ||
-      (this.#again && seen.sign);
+      (this.#again && seen.sign && toGo <= SMALL_MISS);
     const near = within(measured, this.target, this.#tolerance);
     const settled = run.steady >= (near ? 2 : MISS_FRAMES);
     if (near || !begun || !settled) return begun && settled;

@@ -5,9 +5,17 @@ import { State } from "../../csc/mod.ts";
 import { CommandError, FrameId } from "../../hexrotcomm/mod.ts";
 import * as hex from "../../mthexapod/mod.ts";
 import { compensate } from "../support/compensation.ts";
-import { assertAt, record, type Rig, type RigOptions, startRig } from "../support/hexapod.ts";
+import {
+  assertAt,
+  record,
+  type Rig,
+  type RigOptions,
+  startRig,
+  until,
+} from "../support/hexapod.ts";
 
 const { STATIONARY, CONTROLLED_STOPPING } = hex.EnabledSubstate;
+const { MOVE_COMPLETE } = hex.ApplicationStatus;
 
 /** The offset is z = 2 elevation. */
 const elevation_rotation_coeffs = [[[0]], [[0]], [[0], [2]], [[0]], [[0]], [[0]]];
@@ -40,7 +48,7 @@ async function delayFrames(rig: Rig, seconds: number) {
 /** Has commanded_pos show where the hexapod rests, whenever it has no move to its name. */
 function forgetDemands({ mock }: Rig) {
   mock.tamper = (frame) => {
-    const complete = frame.applicationStatus & hex.ApplicationStatus.MOVE_COMPLETE;
+    const complete = frame.applicationStatus & MOVE_COMPLETE;
     if (frame.enabledSubstate !== STATIONARY || complete) return;
     frame.commandedPos = mock.position.toArray();
   };
@@ -161,8 +169,8 @@ test("a move ends although its brief MOVE_COMPLETE runs into that of the last", 
     const [, move] = rig.mock.named("MOVE");
     const flagged = !move || rig.mock.frames - move.frame < 4;
     frame.enabledSubstate = STATIONARY;
-    const others = frame.applicationStatus & ~hex.ApplicationStatus.MOVE_COMPLETE;
-    frame.applicationStatus = others | (flagged ? hex.ApplicationStatus.MOVE_COMPLETE : 0);
+    const others = frame.applicationStatus & ~MOVE_COMPLETE;
+    frame.applicationStatus = others | (flagged ? MOVE_COMPLETE : 0);
   };
   await rig.move({ z: 30 });
   assertAt(rig.mock.position, { z: 30 });
@@ -193,6 +201,33 @@ test("moves that are over between two frames are not taken for misses", async (r
   await rig.move({ z: 6 }, { stepSizeZ: 2 });
   assertEquals(rig.mock.named("MOVE").length, 3);
 });
+
+test("the same demand after a slip is given time to start", async (rig) => {
+  await rig.move({ z: 1000 });
+  await rig.mock.injectFault("slip");
+  await rig.clock.sleep(0.5);
+  rig.log.records.length = 0;
+  rig.mock.tamper = (frame) => {
+    const [, move] = rig.mock.named("MOVE");
+    const frames = move ? rig.mock.frames - move.frame : 0;
+    if (frames < 1 || frames > 9) return;
+    [frame.enabledSubstate, frame.measuredXyz[2]] = [STATIONARY, 500];
+    if (frames === 3) frame.applicationStatus |= MOVE_COMPLETE;
+    else frame.applicationStatus &= ~MOVE_COMPLETE;
+  };
+  await rig.move({ z: 1000 });
+  assertAt(rig.mock.position, { z: 1000 });
+});
+
+test("a stop that leaves it in position takes back a target that was never sent", async (rig) => {
+  await rig.sim.point.start({ elevation: 50 });
+  await rig.cmd.move.start({ z: 20 });
+  await rig.cmd.setCompensationMode.start({ enable: true });
+  await until(rig.evt.compensatedPosition, ({ z }) => z === 120);
+  await rig.cmd.stop.start();
+  assertAt(rig.mock.position, { z: 20 });
+  assertEquals([rig.inPosition(), rig.evt.compensatedPosition.get()!.z], [true, 20]);
+}, { habits: ["slow-settling", "deaf-to-stop"] });
 
 /** Adds up to 2 µm of noise on x, y and z. */
 function addNoise({ mock }: Rig) {
