@@ -19,8 +19,15 @@
  */
 
 export { AbortError, ExpectedError, TimeoutError } from "../tcpip/mod.ts";
-export { type Ack, type AckCmd, AckError, ackOfError, AckTimeoutError, isFinalAck } from "./ack.ts";
-export * from "./base_csc.ts";
+export {
+  type Ack,
+  type AckCmd,
+  AckError,
+  ackOfError,
+  AckTimeoutError,
+  isFinalAck,
+} from "./topics/ack.ts";
+export * from "./controller/base_csc.ts";
 export * from "./bus/bus.ts";
 export * from "./bus/gateway.ts";
 export * from "./bus/gateway_bus.ts";
@@ -35,25 +42,25 @@ export {
 } from "./cmdline/csc_program.ts";
 export * from "./cmdline/program.ts";
 export * from "./commander/csc_commander.ts";
-export * from "./component.ts";
-export * from "./component_info.ts";
+export * from "./definition/component.ts";
+export * from "./definition/component_info.ts";
 export * from "./components/generics.ts";
 export * from "./components/mthexapod.ts";
 export * from "./components/mtrotator.ts";
 export * from "./components/telescope.ts";
 export * from "./components/test.ts";
 export * from "./config/mod.ts";
-export * from "./configurable_csc.ts";
-export * from "./controller.ts";
-export * from "./csc_hooks.ts";
-export * from "./domain.ts";
-export * from "./enums.ts";
-export { FieldError, type RawMessage } from "./message.ts";
-export * from "./remote.ts";
-export * from "./sal_info.ts";
-export * from "./set_summary_state.ts";
+export * from "./controller/configurable_csc.ts";
+export * from "./controller/controller.ts";
+export * from "./controller/csc_hooks.ts";
+export * from "./domain/domain.ts";
+export * from "./definition/enums.ts";
+export { FieldError, type RawMessage } from "./topics/message.ts";
+export * from "./remote/remote.ts";
+export * from "./domain/sal_info.ts";
+export * from "./remote/set_summary_state.ts";
 export * from "./topics/controller_command.ts";
 export * from "./topics/read_topic.ts";
 export * from "./topics/remote_command.ts";
 export * from "./topics/write_topic.ts";
-export * from "./transitions.ts";
+export * from "./controller/transitions.ts";

@@ -1,7 +1,7 @@
 import type { Logger, WaitOptions } from "../../tcpip/mod.ts";
-import type { Message } from "../component.ts";
-import type { ComponentInfo, TopicInfo } from "../component_info.ts";
-import type { RawMessage } from "../message.ts";
+import type { Message } from "../definition/component.ts";
+import type { ComponentInfo, TopicInfo } from "../definition/component_info.ts";
+import type { RawMessage } from "../topics/message.ts";
 
 /** What one `Controller` or `Remote` asks of a bus. The signal ends only the opening. */
 export interface ChannelOptions extends WaitOptions {

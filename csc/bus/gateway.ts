@@ -10,7 +10,7 @@ import {
   systemClock,
   withTimeout,
 } from "../../tcpip/mod.ts";
-import type { Component } from "../component.ts";
+import type { Component } from "../definition/component.ts";
 import type { Bus } from "./bus.ts";
 import { GatewayAccess } from "./gateway_access.ts";
 import { SharedChannels } from "./gateway_channels.ts";

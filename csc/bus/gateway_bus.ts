@@ -6,8 +6,8 @@ import {
   messageOf,
   withTimeout,
 } from "../../tcpip/mod.ts";
-import type { Message } from "../component.ts";
-import type { TopicInfo } from "../component_info.ts";
+import type { Message } from "../definition/component.ts";
+import type { TopicInfo } from "../definition/component_info.ts";
 import type { Bus, Channel, ChannelOptions } from "./bus.ts";
 import { isLoopback } from "./gateway_access.ts";
 import { HttpConnection, quote } from "./http.ts";

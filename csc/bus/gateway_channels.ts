@@ -1,6 +1,6 @@
 import { handled, orAbort } from "../../tcpip/mod.ts";
-import type { TopicInfo } from "../component_info.ts";
-import type { RawMessage } from "../message.ts";
+import type { TopicInfo } from "../definition/component_info.ts";
+import type { RawMessage } from "../topics/message.ts";
 import type { Bus, Channel, ChannelOptions } from "./bus.ts";
 import { MemoryBus } from "./memory_bus.ts";
 

@@ -12,10 +12,14 @@ import {
   TimeoutError,
   utcFromTai,
 } from "../../tcpip/mod.ts";
-import { ackFields, ackOfError } from "../ack.ts";
-import type { Component } from "../component.ts";
-import { type ComponentInfo, describeComponent, type TopicInfo } from "../component_info.ts";
-import { conformMessage, type RawMessage } from "../message.ts";
+import { ackFields, ackOfError } from "../topics/ack.ts";
+import type { Component } from "../definition/component.ts";
+import {
+  type ComponentInfo,
+  describeComponent,
+  type TopicInfo,
+} from "../definition/component_info.ts";
+import { conformMessage, type RawMessage } from "../topics/message.ts";
 import type { Bus, Channel } from "./bus.ts";
 import { type HttpConnection, quote } from "./http.ts";
 import { WebSocketPeer } from "./web_socket.ts";

@@ -1,6 +1,6 @@
 import { ConnectionError } from "../../tcpip/mod.ts";
-import type { Message } from "../component.ts";
-import type { TopicInfo } from "../component_info.ts";
+import type { Message } from "../definition/component.ts";
+import type { TopicInfo } from "../definition/component_info.ts";
 import { type Bus, type Channel, type ChannelOptions, isForIndex } from "./bus.ts";
 
 interface Reader {

@@ -1,6 +1,6 @@
 import { ExpectedError } from "../../tcpip/mod.ts";
-import type { Component } from "../component.ts";
-import type { RawMessage } from "../message.ts";
+import type { Component } from "../definition/component.ts";
+import type { RawMessage } from "../topics/message.ts";
 import { quote } from "./http.ts";
 import { Status, WebSocketError } from "./web_socket_frame.ts";
 

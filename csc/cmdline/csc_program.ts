@@ -1,10 +1,10 @@
 import { Logger, logToStderr } from "../../tcpip/mod.ts";
 import type { GatewayOptions } from "../bus/gateway.ts";
 import { MemoryBus } from "../bus/memory_bus.ts";
-import type { Component } from "../component.ts";
-import type { SalInfo } from "../sal_info.ts";
-import { Domain } from "../domain.ts";
-import { State } from "../enums.ts";
+import type { Component } from "../definition/component.ts";
+import type { SalInfo } from "../domain/sal_info.ts";
+import { Domain } from "../domain/domain.ts";
+import { State } from "../definition/enums.ts";
 import { ArgumentParser, type Arguments } from "./argument_parser.ts";
 import {
   addGatewayArguments,

@@ -6,19 +6,19 @@ import {
   messageOf,
   orAbort,
 } from "../../tcpip/mod.ts";
-import { type Ack, type AckCmd, AckError, ackOfError } from "../ack.ts";
+import { type Ack, type AckCmd, AckError, ackOfError } from "../topics/ack.ts";
 import { printError, printLine } from "../cmdline/program.ts";
-import { handlerNames } from "../command_handlers.ts";
-import type { Component, Glossary, Message } from "../component.ts";
-import type { TopicInfo } from "../component_info.ts";
+import { handlerNames } from "../controller/command_handlers.ts";
+import type { Component, Glossary, Message } from "../definition/component.ts";
+import type { TopicInfo } from "../definition/component_info.ts";
 import type { CscComponent } from "../components/generics.ts";
-import type { Domain } from "../domain.ts";
-import { SalRetCode, State } from "../enums.ts";
-import { Remote } from "../remote.ts";
-import { setSummaryState } from "../set_summary_state.ts";
+import type { Domain } from "../domain/domain.ts";
+import { SalRetCode, State } from "../definition/enums.ts";
+import { Remote } from "../remote/remote.ts";
+import { setSummaryState } from "../remote/set_summary_state.ts";
 import type { RemoteCommand } from "../topics/remote_command.ts";
 import { capitalize } from "../topics/topic_set.ts";
-import { type StateCommand, TRANSITIONS } from "../transitions.ts";
+import { type StateCommand, TRANSITIONS } from "../controller/transitions.ts";
 import { Follower } from "./follower.ts";
 import { differsVisibly, formatFields, jsonLine } from "./format.ts";
 import { commandHelp, commandList, fieldChoices } from "./help.ts";

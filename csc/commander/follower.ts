@@ -7,10 +7,10 @@ import {
   waitFor,
   wallClock,
 } from "../../tcpip/mod.ts";
-import type { Message } from "../component.ts";
-import type { TopicInfo } from "../component_info.ts";
-import { Controller } from "../controller.ts";
-import type { Remote } from "../remote.ts";
+import type { Message } from "../definition/component.ts";
+import type { TopicInfo } from "../definition/component_info.ts";
+import { Controller } from "../controller/controller.ts";
+import type { Remote } from "../remote/remote.ts";
 import type { ReadTopic } from "../topics/read_topic.ts";
 
 /** Seconds of silence after which a component is taken to be gone. Heartbeats come every second. */

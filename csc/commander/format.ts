@@ -1,7 +1,7 @@
 import { levelName } from "../../tcpip/mod.ts";
-import type { Enumeration, Glossary, Message } from "../component.ts";
-import type { FieldInfo, TopicInfo } from "../component_info.ts";
-import { formatState } from "../enums.ts";
+import type { Enumeration, Glossary, Message } from "../definition/component.ts";
+import type { FieldInfo, TopicInfo } from "../definition/component_info.ts";
+import { formatState } from "../definition/enums.ts";
 import { visibleFields } from "./parse_line.ts";
 import { enumerationOf } from "./parse_value.ts";
 

@@ -1,5 +1,5 @@
-import type { Glossary } from "../component.ts";
-import type { FieldInfo, TopicInfo } from "../component_info.ts";
+import type { Glossary } from "../definition/component.ts";
+import type { FieldInfo, TopicInfo } from "../definition/component_info.ts";
 import { matchName, visibleFields } from "./parse_line.ts";
 import { enumerationOf, listMembers } from "./parse_value.ts";
 

@@ -1,6 +1,6 @@
 import { didYouMean, ExpectedError } from "../../tcpip/mod.ts";
-import type { Glossary } from "../component.ts";
-import type { FieldInfo, TopicInfo } from "../component_info.ts";
+import type { Glossary } from "../definition/component.ts";
+import type { FieldInfo, TopicInfo } from "../definition/component_info.ts";
 import { parseValue, quoted } from "./parse_value.ts";
 
 /** The quotes that a word processor puts in place of plain ones, and what closes each. */

@@ -1,7 +1,7 @@
 import { ExpectedError } from "../../tcpip/mod.ts";
 import { DECIMAL } from "../cmdline/argument_parser.ts";
-import type { Enumeration, Glossary } from "../component.ts";
-import type { FieldInfo, TopicInfo } from "../component_info.ts";
+import type { Enumeration, Glossary } from "../definition/component.ts";
+import type { FieldInfo, TopicInfo } from "../definition/component_info.ts";
 
 /** A person's text, short enough for a message, with nothing invisible in it. */
 export function quoted(text: string): string {

@@ -1,4 +1,4 @@
-import type { Component } from "../component.ts";
+import type { Component } from "../definition/component.ts";
 import { BOOLEAN, INT, LONG, SECONDS, STRING } from "./fields.ts";
 
 /** The fields of an acknowledgement, which every component has. */

@@ -1,4 +1,4 @@
-import type { Component } from "../component.ts";
+import type { Component } from "../definition/component.ts";
 import { BOOLEAN, DEGREES, LONG, MICRONS, SECONDS } from "./fields.ts";
 import { GENERIC_CONFIGURABLE_CSC } from "./generics.ts";
 

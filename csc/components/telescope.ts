@@ -1,4 +1,4 @@
-import type { Component } from "../component.ts";
+import type { Component } from "../definition/component.ts";
 import { DEGREES, INT, LONG, SECONDS, STRING } from "./fields.ts";
 
 /** The fields that the mount reports for both of its axes. */

@@ -1,7 +1,7 @@
 import { ExpectedError } from "../../tcpip/mod.ts";
-import type { SalType } from "../component.ts";
-import type { TopicInfo } from "../component_info.ts";
-import { zeroOf } from "../message.ts";
+import type { SalType } from "../definition/component.ts";
+import type { TopicInfo } from "../definition/component_info.ts";
+import { zeroOf } from "../topics/message.ts";
 
 /** A schema is not one that SAL uses, or a value or some bytes do not fit their schema. */
 export class AvroError extends ExpectedError {

@@ -1,6 +1,6 @@
-import type { FieldSpec } from "../component.ts";
-import type { DefinitionBuilder } from "../definition_builder.ts";
-import { RESERVED_FIELD, topicNames } from "../sal_names.ts";
+import type { FieldSpec } from "../definition/component.ts";
+import type { DefinitionBuilder } from "../definition/definition_builder.ts";
+import { RESERVED_FIELD, topicNames } from "../definition/sal_names.ts";
 import { type AvroSchema, layoutOf } from "./avro_schema.ts";
 import { KafkaError } from "./kafka_error.ts";
 

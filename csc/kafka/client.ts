@@ -1,6 +1,6 @@
 import { delay } from "@std/async/delay";
 import { messageOf, monotonic, orAbort, systemClock, waitFor } from "../../tcpip/mod.ts";
-import type { TopicInfo } from "../component_info.ts";
+import type { TopicInfo } from "../definition/component_info.ts";
 import type { Context } from "./context.ts";
 import { KafkaError } from "./kafka_error.ts";
 import { NativeClient } from "./librdkafka.ts";

@@ -1,8 +1,8 @@
 import { didYouMean, type WaitOptions } from "../../tcpip/mod.ts";
-import type { ExplainedComponent } from "../component.ts";
-import { describeComponent } from "../component_info.ts";
-import { DefinitionBuilder } from "../definition_builder.ts";
-import { definitionSource, literal } from "../definition_source.ts";
+import type { ExplainedComponent } from "../definition/component.ts";
+import { describeComponent } from "../definition/component_info.ts";
+import { DefinitionBuilder } from "../definition/definition_builder.ts";
+import { definitionSource, literal } from "../definition/definition_source.ts";
 import { addAvroTopic } from "./avro_topic.ts";
 import { kafkaName, subjectOf } from "./format.ts";
 import { KafkaError } from "./kafka_error.ts";

@@ -1,5 +1,5 @@
 import type { ChannelOptions } from "../bus/bus.ts";
-import type { TopicInfo } from "../component_info.ts";
+import type { TopicInfo } from "../definition/component_info.ts";
 import type { SchemaRegistry } from "./registry.ts";
 import type { Settings } from "./settings.ts";
 

@@ -1,7 +1,7 @@
 import { delay } from "@std/async/delay";
 import { ConnectionError, messageOf, withTimeout } from "../../tcpip/mod.ts";
-import type { TopicInfo } from "../component_info.ts";
-import type { RawMessage } from "../message.ts";
+import type { TopicInfo } from "../definition/component_info.ts";
+import type { RawMessage } from "../topics/message.ts";
 import type { AvroCodec } from "./avro_codec.ts";
 import { layoutOf } from "./avro_schema.ts";
 import type { Context } from "./context.ts";

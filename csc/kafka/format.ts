@@ -1,5 +1,5 @@
 // How SAL's topics and messages are named and wrapped on Kafka.
-import type { ComponentInfo, TopicInfo } from "../component_info.ts";
+import type { ComponentInfo, TopicInfo } from "../definition/component_info.ts";
 import { AvroError } from "./avro_schema.ts";
 
 /** A zero, and the schema's id in four bytes. */

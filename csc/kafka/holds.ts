@@ -1,6 +1,6 @@
 // Messages that a writer keeps back for a moment, before librdkafka gets them.
 import { type Clock, monotonic } from "../../tcpip/mod.ts";
-import type { Message } from "../component.ts";
+import type { Message } from "../definition/component.ts";
 import { KafkaError } from "./kafka_error.ts";
 
 /** The most seconds that an ack waits for earlier events. */

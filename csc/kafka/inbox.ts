@@ -1,6 +1,6 @@
 import { isForIndex } from "../bus/bus.ts";
-import type { TopicInfo } from "../component_info.ts";
-import type { RawMessage } from "../message.ts";
+import type { TopicInfo } from "../definition/component_info.ts";
+import type { RawMessage } from "../topics/message.ts";
 import type { Context } from "./context.ts";
 import { Decoder } from "./decoder.ts";
 

@@ -1,7 +1,7 @@
 import { ConnectionError, deadline, messageOf, systemClock } from "../../tcpip/mod.ts";
 import type { Channel, ChannelOptions } from "../bus/bus.ts";
-import type { Message } from "../component.ts";
-import type { TopicInfo } from "../component_info.ts";
+import type { Message } from "../definition/component.ts";
+import type { TopicInfo } from "../definition/component_info.ts";
 import type { Context } from "./context.ts";
 import { kafkaName } from "./format.ts";
 import { Reader } from "./reader.ts";

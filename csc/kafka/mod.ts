@@ -35,6 +35,6 @@ export type {
   WaitOptions,
 } from "../../tcpip/mod.ts";
 export type { Bus, Channel, ChannelOptions } from "../bus/bus.ts";
-export type * from "../component.ts";
-export type { ComponentInfo, FieldInfo, TopicInfo } from "../component_info.ts";
-export type { RawMessage } from "../message.ts";
+export type * from "../definition/component.ts";
+export type { ComponentInfo, FieldInfo, TopicInfo } from "../definition/component_info.ts";
+export type { RawMessage } from "../topics/message.ts";

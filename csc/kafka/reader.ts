@@ -1,5 +1,5 @@
 import { after, monotonic, orAbort, systemClock, waitFor } from "../../tcpip/mod.ts";
-import { nameAndIndex, type TopicInfo } from "../component_info.ts";
+import { nameAndIndex, type TopicInfo } from "../definition/component_info.ts";
 import { schemaOfTopic } from "./avro_schema.ts";
 import { ASK_TIME, Client, partitionsOf } from "./client.ts";
 import type { Context } from "./context.ts";

@@ -1,9 +1,9 @@
 import { messageOf, systemClock, waitFor } from "../../tcpip/mod.ts";
-import { ackFields, fateOfCommand } from "../ack.ts";
-import type { Message } from "../component.ts";
-import type { TopicInfo } from "../component_info.ts";
-import { SalRetCode } from "../enums.ts";
-import type { RawMessage } from "../message.ts";
+import { ackFields, fateOfCommand } from "../topics/ack.ts";
+import type { Message } from "../definition/component.ts";
+import type { TopicInfo } from "../definition/component_info.ts";
+import { SalRetCode } from "../definition/enums.ts";
+import type { RawMessage } from "../topics/message.ts";
 import { type AvroCodec, avroCodec } from "./avro_codec.ts";
 import { schemaOfTopic } from "./avro_schema.ts";
 import { Client } from "./client.ts";

@@ -1,7 +1,7 @@
 import { DatabaseSync } from "node:sqlite";
 import { ExpectedError, messageOf } from "../../tcpip/mod.ts";
-import type { Component } from "../component.ts";
-import { type ComponentInfo, describeComponent } from "../component_info.ts";
+import type { Component } from "../definition/component.ts";
+import { type ComponentInfo, describeComponent } from "../definition/component_info.ts";
 
 /** The newest version of the format, which is a recording's `PRAGMA user_version`. */
 export const FORMAT_VERSION = 1;

@@ -1,6 +1,6 @@
-import type { Message, SalType } from "../component.ts";
-import type { FieldInfo, TopicInfo } from "../component_info.ts";
-import { type RawMessage, zeroOf } from "../message.ts";
+import type { Message, SalType } from "../definition/component.ts";
+import type { FieldInfo, TopicInfo } from "../definition/component_info.ts";
+import { type RawMessage, zeroOf } from "../topics/message.ts";
 
 /** What one cell of a table holds. */
 export type Cell = number | bigint | string | null;

@@ -1,5 +1,9 @@
-import type { Component } from "../component.ts";
-import { type ComponentInfo, describeComponent, type TopicInfo } from "../component_info.ts";
+import type { Component } from "../definition/component.ts";
+import {
+  type ComponentInfo,
+  describeComponent,
+  type TopicInfo,
+} from "../definition/component_info.ts";
 import { type Contents, CREATE_RECORDING, openReadOnly, readContents } from "./file.ts";
 import { createSql, placesOf, tableOf } from "./layout.ts";
 import type { Setup } from "./writer.ts";

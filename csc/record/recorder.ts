@@ -1,9 +1,9 @@
 import { after, deferred, handled, type Logger, messageOf, outside } from "../../tcpip/mod.ts";
 import type { Channel, ChannelOptions } from "../bus/bus.ts";
-import type { Component } from "../component.ts";
-import { type ComponentInfo, describeComponent } from "../component_info.ts";
-import type { Domain } from "../domain.ts";
-import type { RawMessage } from "../message.ts";
+import type { Component } from "../definition/component.ts";
+import { type ComponentInfo, describeComponent } from "../definition/component_info.ts";
+import type { Domain } from "../domain/domain.ts";
+import type { RawMessage } from "../topics/message.ts";
 import { literalPath, RecordingError } from "./file.ts";
 import { type Cell, type Place, placesOf, quote, tableOf, writeRow } from "./layout.ts";
 import { type Plan, planRecording } from "./plan.ts";

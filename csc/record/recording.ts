@@ -1,7 +1,7 @@
 import type { DatabaseSync, StatementSync } from "node:sqlite";
 import { messageOf } from "../../tcpip/mod.ts";
-import type { Message } from "../component.ts";
-import type { ComponentInfo, TopicInfo } from "../component_info.ts";
+import type { Message } from "../definition/component.ts";
+import type { ComponentInfo, TopicInfo } from "../definition/component_info.ts";
 import { openReadOnly, readContents, RecordingError, type RecordingRun } from "./file.ts";
 import { ARRIVAL, type Cell, placesOf, quote, readRow, selectSql, tableOf } from "./layout.ts";
 

@@ -1,4 +1,4 @@
-import type { DataInput, Message, TopicSpec } from "../component.ts";
+import type { DataInput, Message, TopicSpec } from "../definition/component.ts";
 import type { CscComponent } from "../components/generics.ts";
 import {
   checkConfigDirectory,
@@ -6,9 +6,9 @@ import {
   ConfigValidator,
   type Schema,
 } from "../config/mod.ts";
-import type { State } from "../enums.ts";
-import { assignFields, type RawMessage, sameValue } from "../message.ts";
-import type { Remote } from "../remote.ts";
+import type { State } from "../definition/enums.ts";
+import { assignFields, type RawMessage, sameValue } from "../topics/message.ts";
+import type { Remote } from "../remote/remote.ts";
 import type { NextOptions, ReadTopic } from "../topics/read_topic.ts";
 
 /** A check of this module failed. */

@@ -1,9 +1,9 @@
-import { AckError } from "../ack.ts";
+import { AckError } from "../topics/ack.ts";
 import type { CscComponent } from "../components/generics.ts";
-import { SalRetCode, State } from "../enums.ts";
-import type { Remote } from "../remote.ts";
+import { SalRetCode, State } from "../definition/enums.ts";
+import type { Remote } from "../remote/remote.ts";
 import type { RemoteCommand } from "../topics/remote_command.ts";
-import { type StateCommand, TRANSITIONS } from "../transitions.ts";
+import { type StateCommand, TRANSITIONS } from "../controller/transitions.ts";
 import { AssertionError, assertNextSummaryState } from "./assertions.ts";
 import type { CscRig } from "./start_csc.ts";
 

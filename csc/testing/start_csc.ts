@@ -1,10 +1,10 @@
 import { type Clock, Logger, type LogRecord } from "../../tcpip/mod.ts";
 import type { Bus } from "../bus/bus.ts";
 import { MemoryBus } from "../bus/memory_bus.ts";
-import type { Component } from "../component.ts";
-import type { Controller } from "../controller.ts";
-import { Domain } from "../domain.ts";
-import { Remote } from "../remote.ts";
+import type { Component } from "../definition/component.ts";
+import type { Controller } from "../controller/controller.ts";
+import { Domain } from "../domain/domain.ts";
+import { Remote } from "../remote/remote.ts";
 
 /** Options of {@link startCsc}. */
 export interface StartCscOptions {

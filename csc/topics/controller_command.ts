@@ -1,10 +1,10 @@
 import { AbortError, ExpectedError } from "../../tcpip/mod.ts";
-import { type Ack, ackFields, ackOfError, isFinalAck } from "../ack.ts";
-import type { Message, TopicSpec } from "../component.ts";
-import type { TopicInfo } from "../component_info.ts";
-import { SalRetCode } from "../enums.ts";
-import { conformMessage, type RawMessage } from "../message.ts";
-import type { SalInfo } from "../sal_info.ts";
+import { type Ack, ackFields, ackOfError, isFinalAck } from "./ack.ts";
+import type { Message, TopicSpec } from "../definition/component.ts";
+import type { TopicInfo } from "../definition/component_info.ts";
+import { SalRetCode } from "../definition/enums.ts";
+import { conformMessage, type RawMessage } from "./message.ts";
+import type { SalInfo } from "../domain/sal_info.ts";
 import { ReadTopic, type ReadTopicOptions, type TopicCallback } from "./read_topic.ts";
 
 const DONE: Ack = { ack: SalRetCode.CMD_COMPLETE, result: "Done" };

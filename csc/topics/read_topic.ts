@@ -7,10 +7,10 @@ import {
   type TimeoutOptions,
   waitFor,
 } from "../../tcpip/mod.ts";
-import type { CommonFields, Message, TopicSpec } from "../component.ts";
-import type { TopicInfo } from "../component_info.ts";
-import { conformMessage, type RawMessage } from "../message.ts";
-import type { SalInfo } from "../sal_info.ts";
+import type { CommonFields, Message, TopicSpec } from "../definition/component.ts";
+import type { TopicInfo } from "../definition/component_info.ts";
+import { conformMessage, type RawMessage } from "./message.ts";
+import type { SalInfo } from "../domain/sal_info.ts";
 import { Queue } from "./queue.ts";
 
 /** The second argument of a callback or a command handler. */

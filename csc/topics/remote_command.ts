@@ -6,13 +6,13 @@ import {
   AckTimeoutError,
   fateOfCommand,
   isFinalAck,
-} from "../ack.ts";
-import type { DataInput, Message, TopicSpec } from "../component.ts";
-import { type TopicInfo, topicsOfKind } from "../component_info.ts";
+} from "./ack.ts";
+import type { DataInput, Message, TopicSpec } from "../definition/component.ts";
+import { type TopicInfo, topicsOfKind } from "../definition/component_info.ts";
 import type { ACKCMD } from "../components/generics.ts";
-import { SalRetCode } from "../enums.ts";
-import { conformMessage, copyMessage, type RawMessage } from "../message.ts";
-import { MAX_SAL_INT } from "../sal_info.ts";
+import { SalRetCode } from "../definition/enums.ts";
+import { conformMessage, copyMessage, type RawMessage } from "./message.ts";
+import { MAX_SAL_INT } from "../domain/sal_info.ts";
 import type { ReadTopic } from "./read_topic.ts";
 import { nextSeqNum } from "./seq_num.ts";
 import { TopicData } from "./write_topic.ts";

@@ -1,5 +1,5 @@
-import { type TopicInfo, topicsOfKind } from "../component_info.ts";
-import type { SalInfo } from "../sal_info.ts";
+import { type TopicInfo, topicsOfKind } from "../definition/component_info.ts";
+import type { SalInfo } from "../domain/sal_info.ts";
 
 /** Makes the topics of one kind, by bare name. `make` returns undefined to leave one out. */
 export function makeTopics<Topics>(

@@ -1,7 +1,7 @@
-import type { DataInput, Message, TopicSpec } from "../component.ts";
-import type { TopicInfo } from "../component_info.ts";
-import { assignFields, cloneMessage, copyMessage, type RawMessage, vouchFor } from "../message.ts";
-import type { SalInfo } from "../sal_info.ts";
+import type { DataInput, Message, TopicSpec } from "../definition/component.ts";
+import type { TopicInfo } from "../definition/component_info.ts";
+import { assignFields, cloneMessage, copyMessage, type RawMessage, vouchFor } from "./message.ts";
+import type { SalInfo } from "../domain/sal_info.ts";
 import { nextSeqNum } from "./seq_num.ts";
 
 /** What {@link WriteTopic.setWrite} did. */

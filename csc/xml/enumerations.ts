@@ -1,4 +1,4 @@
-import type { Enumeration } from "../component.ts";
+import type { Enumeration } from "../definition/component.ts";
 import { capitalize } from "../topics/topic_set.ts";
 import type { Element } from "./element.ts";
 

@@ -32,4 +32,4 @@ export type {
   Glossary,
   SalType,
   TopicSpec,
-} from "../component.ts";
+} from "../definition/component.ts";

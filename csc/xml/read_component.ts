@@ -1,9 +1,15 @@
 import { didYouMean, messageOf } from "../../tcpip/mod.ts";
-import type { ExplainedComponent, FieldSpec, SalType } from "../component.ts";
-import { describeComponent } from "../component_info.ts";
-import { DefinitionBuilder } from "../definition_builder.ts";
-import { isName, NAME_RULE, RESERVED_FIELD, SAL_TYPES, topicNames } from "../sal_names.ts";
-import { definitionSource } from "../definition_source.ts";
+import type { ExplainedComponent, FieldSpec, SalType } from "../definition/component.ts";
+import { describeComponent } from "../definition/component_info.ts";
+import { DefinitionBuilder } from "../definition/definition_builder.ts";
+import {
+  isName,
+  NAME_RULE,
+  RESERVED_FIELD,
+  SAL_TYPES,
+  topicNames,
+} from "../definition/sal_names.ts";
+import { definitionSource } from "../definition/definition_source.ts";
 import { addAvroTopic } from "../kafka/avro_topic.ts";
 import { type Element, readRoot } from "./element.ts";
 import { Enumerations, membersOf } from "./enumerations.ts";

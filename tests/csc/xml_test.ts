@@ -2,7 +2,7 @@ import { assert, assertEquals, assertMatch, assertRejects } from "@std/assert";
 import { describeComponent, UsageError } from "../../csc/mod.ts";
 import { schemaOfTopic } from "../../csc/kafka/avro_schema.ts";
 import { avroCodec } from "../../csc/kafka/mod.ts";
-import { conformMessage } from "../../csc/message.ts";
+import { conformMessage } from "../../csc/topics/message.ts";
 import {
   readXmlComponent,
   xmlComponentNames,

@@ -152,7 +152,7 @@ Deno.test("a component from XML has help without a bus, and a definition that ty
   const file = `${folder}/dome.ts`;
   try {
     // The module needs only these types, and checking the whole layer takes many seconds.
-    const imports = { "@hexrot/stack/csc": `file://${ROOT}csc/component.ts` };
+    const imports = { "@hexrot/stack/csc": `file://${ROOT}csc/definition/component.ts` };
     await Deno.writeTextFile(`${folder}/deno.json`, JSON.stringify({ imports }));
     await Deno.writeTextFile(
       file,

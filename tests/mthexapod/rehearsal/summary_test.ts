@@ -1,6 +1,6 @@
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import { describeComponent, MTCamera, MTHexapod, SalRetCode, State } from "../../../csc/mod.ts";
-import { conformMessage } from "../../../csc/message.ts";
+import { conformMessage } from "../../../csc/topics/message.ts";
 import { Recording } from "../../../csc/record/mod.ts";
 import { addInterval, type Interval } from "../../../mthexapod/rehearsal/series.ts";
 import { Summarizer, summarizeRecording } from "../../../mthexapod/rehearsal/summary.ts";

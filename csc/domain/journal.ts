@@ -1,9 +1,9 @@
 // A bus keeps order only within a topic. This module recovers the order across a writer's topics.
-import type { CommonFields, Message } from "./component.ts";
-import type { TopicInfo } from "./component_info.ts";
+import type { CommonFields, Message } from "../definition/component.ts";
+import type { TopicInfo } from "../definition/component_info.ts";
 import type { Domain } from "./domain.ts";
-import { SalRetCode } from "./enums.ts";
-import type { RawMessage } from "./message.ts";
+import { SalRetCode } from "../definition/enums.ts";
+import type { RawMessage } from "../topics/message.ts";
 
 /** How many messages of each event are kept, and how many commands. */
 const MAX_EVENTS = 32, MAX_COMMANDS = 1000;

@@ -1,7 +1,7 @@
-import type { Data } from "./component.ts";
-import { Logger, type LogRecord } from "../tcpip/mod.ts";
-import type { GENERIC_CSC } from "./components/generics.ts";
-import type { WriteTopic } from "./topics/write_topic.ts";
+import type { Data } from "../definition/component.ts";
+import { Logger, type LogRecord } from "../../tcpip/mod.ts";
+import type { GENERIC_CSC } from "../components/generics.ts";
+import type { WriteTopic } from "../topics/write_topic.ts";
 
 type LogMessageSpec = typeof GENERIC_CSC.events.logMessage;
 type LogMessage = Omit<Data<LogMessageSpec>, "timestamp">;

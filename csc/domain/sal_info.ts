@@ -6,19 +6,19 @@ import {
   type Logger,
   type PauseWatch,
   utcFromTai,
-} from "../tcpip/mod.ts";
-import type { Channel } from "./bus/bus.ts";
-import type { CommonFields, Component, Message } from "./component.ts";
+} from "../../tcpip/mod.ts";
+import type { Channel } from "../bus/bus.ts";
+import type { CommonFields, Component, Message } from "../definition/component.ts";
 import {
   type ComponentInfo,
   describeComponent,
   nameAndIndex,
   type TopicInfo,
-} from "./component_info.ts";
+} from "../definition/component_info.ts";
 import type { Domain } from "./domain.ts";
 import { Gaps } from "./gaps.ts";
 import { Journal, type Sequel, SteadyStamps } from "./journal.ts";
-import type { RawMessage } from "./message.ts";
+import type { RawMessage } from "../topics/message.ts";
 
 export type { Sequel };
 

@@ -6,10 +6,10 @@ import {
   outside,
   readEnv,
   wallClock,
-} from "../tcpip/mod.ts";
+} from "../../tcpip/mod.ts";
 import { BaseCsc, type BaseCscOptions, type CscOptions } from "./base_csc.ts";
-import { type ArgumentParser, type Arguments, UsageError } from "./cmdline/argument_parser.ts";
-import type { ConfigurableComponent } from "./components/generics.ts";
+import { type ArgumentParser, type Arguments, UsageError } from "../cmdline/argument_parser.ts";
+import type { ConfigurableComponent } from "../components/generics.ts";
 import {
   ConfigDirectory,
   type ConfigOf,
@@ -19,10 +19,10 @@ import {
   loadConfig,
   readConfigFiles,
   type Schema,
-} from "./config/mod.ts";
+} from "../config/mod.ts";
 import type { Controller } from "./controller.ts";
 import type { StartCommand } from "./csc_hooks.ts";
-import { State } from "./enums.ts";
+import { State } from "../definition/enums.ts";
 
 /** Options of any configurable CSC, as the user of a subclass gives them. */
 export interface ConfigurableOptions extends CscOptions {

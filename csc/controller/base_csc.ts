@@ -1,5 +1,5 @@
-import { ExpectedError, isAbort, Lock, wallClock } from "../tcpip/mod.ts";
-import type { ArgumentParser, Arguments } from "./cmdline/argument_parser.ts";
+import { ExpectedError, isAbort, Lock, wallClock } from "../../tcpip/mod.ts";
+import type { ArgumentParser, Arguments } from "../cmdline/argument_parser.ts";
 import {
   type CmdLineOptions,
   type CscClass,
@@ -8,15 +8,15 @@ import {
   type IndexArgument,
   runCsc,
   type RunnableCsc,
-} from "./cmdline/csc_program.ts";
-import { runProgram } from "./cmdline/program.ts";
-import type { CscComponent, GENERIC_CSC } from "./components/generics.ts";
+} from "../cmdline/csc_program.ts";
+import { runProgram } from "../cmdline/program.ts";
+import type { CscComponent, GENERIC_CSC } from "../components/generics.ts";
 import type { Controller, ControllerOptions } from "./controller.ts";
 import { type BareCommand, CscHooks, type StartCommand } from "./csc_hooks.ts";
 import { DuplicateGuard, type Rival } from "./duplicate_guard.ts";
-import { formatState, State } from "./enums.ts";
-import { conformMessage } from "./message.ts";
-import { capitalize } from "./topics/topic_set.ts";
+import { formatState, State } from "../definition/enums.ts";
+import { conformMessage } from "../topics/message.ts";
+import { capitalize } from "../topics/topic_set.ts";
 import { commandsBetween, type StateCommand, TRANSITIONS } from "./transitions.ts";
 
 /** Options of any CSC, as the user of a subclass gives them. */

@@ -7,9 +7,9 @@ import {
   readEnv,
   systemClock,
   systemRandom,
-} from "../tcpip/mod.ts";
-import type { Bus } from "./bus/bus.ts";
-import { MemoryBus } from "./bus/memory_bus.ts";
+} from "../../tcpip/mod.ts";
+import type { Bus } from "../bus/bus.ts";
+import { MemoryBus } from "../bus/memory_bus.ts";
 
 /** Options of a {@link Domain}. */
 export interface DomainOptions {

@@ -1,5 +1,5 @@
 import type { Component, FieldSpec, TopicSpec } from "./component.ts";
-import { ACKCMD } from "./components/generics.ts";
+import { ACKCMD } from "../components/generics.ts";
 import { isName, KINDS, NAME_RULE, RESERVED_FIELD, SAL_TYPES } from "./sal_names.ts";
 
 /** One field, with nothing left to defaults. */

@@ -1,4 +1,4 @@
-import { State } from "./enums.ts";
+import { State } from "../definition/enums.ts";
 
 /** The commands that change a CSC's summary state. */
 export type StateCommand =

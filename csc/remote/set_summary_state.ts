@@ -1,10 +1,10 @@
-import { ExpectedError, type TimeoutOptions, waitFor, wallClock } from "../tcpip/mod.ts";
-import type { CommonFields } from "./component.ts";
-import type { CscComponent, GENERIC_CSC } from "./components/generics.ts";
-import { State } from "./enums.ts";
+import { ExpectedError, type TimeoutOptions, waitFor, wallClock } from "../../tcpip/mod.ts";
+import type { CommonFields } from "../definition/component.ts";
+import type { CscComponent, GENERIC_CSC } from "../components/generics.ts";
+import { State } from "../definition/enums.ts";
 import type { Remote } from "./remote.ts";
-import type { RemoteCommand } from "./topics/remote_command.ts";
-import { commandsBetween, type StateCommand, TRANSITIONS } from "./transitions.ts";
+import type { RemoteCommand } from "../topics/remote_command.ts";
+import { commandsBetween, type StateCommand, TRANSITIONS } from "../controller/transitions.ts";
 
 /** Options of {@link setSummaryState}. */
 export interface SetSummaryStateOptions extends TimeoutOptions {

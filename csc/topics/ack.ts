@@ -1,8 +1,8 @@
-import { ExpectedError, isAbort, messageOf } from "../tcpip/mod.ts";
-import type { Data, Message } from "./component.ts";
-import type { TopicInfo } from "./component_info.ts";
-import type { ACKCMD } from "./components/generics.ts";
-import { SalRetCode } from "./enums.ts";
+import { ExpectedError, isAbort, messageOf } from "../../tcpip/mod.ts";
+import type { Data, Message } from "../definition/component.ts";
+import type { TopicInfo } from "../definition/component_info.ts";
+import type { ACKCMD } from "../components/generics.ts";
+import { SalRetCode } from "../definition/enums.ts";
 import type { RawMessage } from "./message.ts";
 
 /** A longer result is cut, since a bus may refuse a large ack and so leave its sender waiting. */

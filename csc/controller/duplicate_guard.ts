@@ -1,8 +1,8 @@
-import { deadline, Listeners, LogLevel, type TimeoutOptions, waitFor } from "../tcpip/mod.ts";
-import type { GENERIC_CSC } from "./components/generics.ts";
-import type { RawMessage } from "./message.ts";
-import { SalInfo } from "./sal_info.ts";
-import { WriteTopic } from "./topics/write_topic.ts";
+import { deadline, Listeners, LogLevel, type TimeoutOptions, waitFor } from "../../tcpip/mod.ts";
+import type { GENERIC_CSC } from "../components/generics.ts";
+import type { RawMessage } from "../topics/message.ts";
+import { SalInfo } from "../domain/sal_info.ts";
+import { WriteTopic } from "../topics/write_topic.ts";
 
 type Events = typeof GENERIC_CSC.events;
 

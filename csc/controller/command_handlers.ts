@@ -1,7 +1,7 @@
-import { didYouMean, ExpectedError } from "../tcpip/mod.ts";
-import type { TopicSpec } from "./component.ts";
-import type { TopicCallback } from "./topics/read_topic.ts";
-import { capitalize } from "./topics/topic_set.ts";
+import { didYouMean, ExpectedError } from "../../tcpip/mod.ts";
+import type { TopicSpec } from "../definition/component.ts";
+import type { TopicCallback } from "../topics/read_topic.ts";
+import { capitalize } from "../topics/topic_set.ts";
 
 /** The names of an object's `do…` methods, inherited ones included. */
 export function handlerNames(owner: object): string[] {

@@ -1,12 +1,12 @@
-import { handled } from "../tcpip/mod.ts";
-import type { Component } from "./component.ts";
-import type { TopicInfo } from "./component_info.ts";
-import type { ACKCMD } from "./components/generics.ts";
-import type { Domain } from "./domain.ts";
-import { SalInfo } from "./sal_info.ts";
-import { ReadTopic } from "./topics/read_topic.ts";
-import { RemoteCommand } from "./topics/remote_command.ts";
-import { makeTopics } from "./topics/topic_set.ts";
+import { handled } from "../../tcpip/mod.ts";
+import type { Component } from "../definition/component.ts";
+import type { TopicInfo } from "../definition/component_info.ts";
+import type { ACKCMD } from "../components/generics.ts";
+import type { Domain } from "../domain/domain.ts";
+import { SalInfo } from "../domain/sal_info.ts";
+import { ReadTopic } from "../topics/read_topic.ts";
+import { RemoteCommand } from "../topics/remote_command.ts";
+import { makeTopics } from "../topics/topic_set.ts";
 
 /** Options of a {@link Remote}. */
 export interface RemoteOptions<C extends Component> {

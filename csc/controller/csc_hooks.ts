@@ -1,5 +1,5 @@
-import type { CommandOf } from "./component.ts";
-import type { CscComponent, GENERIC_CSC } from "./components/generics.ts";
+import type { CommandOf } from "../definition/component.ts";
+import type { CscComponent, GENERIC_CSC } from "../components/generics.ts";
 import { Controller } from "./controller.ts";
 
 /** The message of `start`. */

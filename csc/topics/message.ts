@@ -1,6 +1,6 @@
-import { didYouMean, ExpectedError } from "../tcpip/mod.ts";
-import type { Message, SalType } from "./component.ts";
-import type { FieldInfo, TopicInfo } from "./component_info.ts";
+import { didYouMean, ExpectedError } from "../../tcpip/mod.ts";
+import type { Message, SalType } from "../definition/component.ts";
+import type { FieldInfo, TopicInfo } from "../definition/component_info.ts";
 
 /** Fields by name, not yet checked against a topic. */
 export type RawMessage = Readonly<Record<string, unknown>>;

@@ -5,8 +5,8 @@ import {
   type Pause,
   type PauseWatch,
   wallClock,
-} from "../tcpip/mod.ts";
-import type { RawMessage } from "./message.ts";
+} from "../../tcpip/mod.ts";
+import type { RawMessage } from "../topics/message.ts";
 
 /** Seconds after which a command that has waited in a gap is too old. */
 const MAX_COMMAND_AGE = 10;

@@ -6,18 +6,18 @@ import {
   orAbort,
   PauseWatch,
   wallClock,
-} from "../tcpip/mod.ts";
-import { ackOfError } from "./ack.ts";
+} from "../../tcpip/mod.ts";
+import { ackOfError } from "../topics/ack.ts";
 import { checkHandlers, handlerNames, handlerOf } from "./command_handlers.ts";
-import type { CommandOf, Component } from "./component.ts";
-import { nameAndIndex } from "./component_info.ts";
-import type { GENERIC_CSC } from "./components/generics.ts";
-import { Domain } from "./domain.ts";
-import { SalInfo } from "./sal_info.ts";
-import { SalLog } from "./sal_log.ts";
-import { ControllerCommand } from "./topics/controller_command.ts";
-import { makeTopics } from "./topics/topic_set.ts";
-import { WriteTopic } from "./topics/write_topic.ts";
+import type { CommandOf, Component } from "../definition/component.ts";
+import { nameAndIndex } from "../definition/component_info.ts";
+import type { GENERIC_CSC } from "../components/generics.ts";
+import { Domain } from "../domain/domain.ts";
+import { SalInfo } from "../domain/sal_info.ts";
+import { SalLog } from "../domain/sal_log.ts";
+import { ControllerCommand } from "../topics/controller_command.ts";
+import { makeTopics } from "../topics/topic_set.ts";
+import { WriteTopic } from "../topics/write_topic.ts";
 
 /** Options of a {@link Controller}. */
 export interface ControllerOptions<C extends Component> {
