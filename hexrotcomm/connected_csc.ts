@@ -17,7 +17,11 @@ import { FrameError } from "./errors.ts";
 import { Link } from "./link.ts";
 import { type Command, makeCommand, type MoogTelemetry } from "./structs.ts";
 
-/** The half of the Moog `BaseCsc` that keeps the connection, from `start` until `standby`. */
+/**
+ * The half of the Moog `BaseCsc` that keeps the connection, from `start` until `standby`.
+ *
+ * @internal
+ */
 export abstract class ConnectedCsc<
   C extends MoogComponent,
   S extends Schema,

@@ -24,18 +24,59 @@
  * @module
  */
 
-export * from "./base_csc.ts";
-export * from "./base_csc_options.ts";
+export { BaseCsc } from "./base_csc.ts";
+export type { BaseCscOptions, MoogComponent, MoogCscOptions } from "./base_csc_options.ts";
 export type { RunCommandOptions } from "./command_queue.ts";
-export * from "./command_telemetry_client.ts";
-export * from "./connected_csc.ts";
-export * from "./enums.ts";
-export * from "./errors.ts";
-export * from "./link.ts";
-export * from "./mock/base_mock_controller.ts";
-export * from "./mock/mock_server.ts";
-export * from "./mock/simple_mock_controller.ts";
+export {
+  CommandTelemetryClient,
+  type CommandTelemetryClientOptions,
+} from "./command_telemetry_client.ts";
+export {
+  ApplicationStatus,
+  Commander,
+  CommandStatusCode,
+  ControllerState,
+  EnabledSubstate,
+  ErrorCode,
+  FrameId,
+  OfflineSubstate,
+  SetStateParam,
+} from "./enums.ts";
+export { CommandError, FrameError } from "./errors.ts";
+export { Link, type LinkOptions, type SendCommand, SETTLE_FRAMES } from "./link.ts";
+export {
+  BaseMockController,
+  type BaseMockControllerOptions,
+  type CommandCodes,
+  type CommandHandler,
+  type CommandKey,
+  type MockControllerOptions,
+} from "./mock/base_mock_controller.ts";
+export {
+  SIMPLE_TELEMETRY_PORT,
+  SimpleCommandCode,
+  SimpleConfig,
+  SimpleMockController,
+  type SimpleMockControllerOptions,
+  SimpleTelemetry,
+} from "./mock/simple_mock_controller.ts";
 export type { StateMachine } from "./mock/state_machines.ts";
 export type { PowerCodes } from "./power.ts";
-export * from "./simple_csc.ts";
-export * from "./structs.ts";
+export { SIMPLE_CONFIG_SCHEMA, SimpleCsc } from "./simple_csc.ts";
+export {
+  Command,
+  CommandStatus,
+  Header,
+  makeCommand,
+  type MoogTelemetry,
+  paramsOf,
+  REASON_LENGTH,
+  taiOf,
+} from "./structs.ts";
+
+// The names below are marked `@internal`. They serve the other layers or the types above, and are
+// not meant for users. Those that have been released stay, and keep working.
+export { ConnectedCsc } from "./connected_csc.ts";
+export { MockServer, type MockServerOptions } from "./mock/mock_server.ts";
+export { SIMPLE_CONFIG_FIELDS, SIMPLE_TELEMETRY_FIELDS } from "./mock/simple_mock_controller.ts";
+export { COMMAND_FIELDS, HEADER_FIELDS, STATUS_FIELDS } from "./structs.ts";

@@ -15,7 +15,11 @@ export const REASON_LENGTH = 50;
 
 const REASON: Field<string> = chars(REASON_LENGTH);
 
-/** The fields of `Command`. */
+/**
+ * The fields of `Command`.
+ *
+ * @internal
+ */
 export const COMMAND_FIELDS = {
   commander: u32,
   counter: u32,
@@ -32,14 +36,22 @@ export const Command: Struct<typeof COMMAND_FIELDS> = struct(COMMAND_FIELDS, { p
 /** A value of the struct of this name. */
 export type Command = StructValue<typeof COMMAND_FIELDS>;
 
-/** The fields of `Header`. */
+/**
+ * The fields of `Header`.
+ *
+ * @internal
+ */
 export const HEADER_FIELDS = { frameId: u32, counter: u32, taiSec: i64, taiNsec: i64 };
 /** What comes before each frame from a controller. Its time is TAI, but undefined for a status. */
 export const Header: Struct<typeof HEADER_FIELDS> = struct(HEADER_FIELDS, { packed: true });
 /** A value of the struct of this name. */
 export type Header = StructValue<typeof HEADER_FIELDS>;
 
-/** The fields of `CommandStatus`. */
+/**
+ * The fields of `CommandStatus`.
+ *
+ * @internal
+ */
 export const STATUS_FIELDS = { status: u32, duration: f64, reason: REASON };
 /** The answer to the command whose counter is in the header. `duration` is in seconds. */
 export const CommandStatus: Struct<typeof STATUS_FIELDS> = struct(STATUS_FIELDS, { packed: true });

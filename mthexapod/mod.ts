@@ -33,18 +33,17 @@ export {
   waitForArrival,
   type WaitForArrivalOptions,
 } from "./arrival.ts";
-export * from "./config_schema.ts";
-export * from "./control/camera_watch.ts";
-export * from "./control/compensation_inputs.ts";
-export * from "./control/compensation_loop.ts";
-export * from "./control/compensator.ts";
-export { Drive, type DriveHost, type StartMoveOptions } from "./control/drive.ts";
-export type { Frame, Tolerance } from "./control/frame.ts";
-export type { HexapodClient, Host } from "./control/host.ts";
-export * from "./control/idle_watch.ts";
-export * from "./control/motion.ts";
+export { CONFIG_SCHEMA, type HexapodConfig, type HexapodsConfig } from "./config_schema.ts";
+export { CameraWatch } from "./control/camera_watch.ts";
+export { InputSources } from "./control/compensation_inputs.ts";
+export { CompensationLoop } from "./control/compensation_loop.ts";
+export { Compensator } from "./control/compensator.ts";
+export { Drive, type StartMoveOptions } from "./control/drive.ts";
+export type { Tolerance } from "./control/frame.ts";
+export type { HexapodClient } from "./control/host.ts";
+export { IdleWatch } from "./control/idle_watch.ts";
+export { Motion } from "./control/motion.ts";
 export type {
-  Aimed,
   CompensationInfo,
   MotionState,
   MoveRequest,
@@ -52,26 +51,88 @@ export type {
   Target,
   Underway,
 } from "./control/motion_state.ts";
-export type { Offset } from "./control/offset_memory.ts";
 export { MAX_STEPS } from "./control/route.ts";
-export * from "./enums.ts";
-export * from "./example_config.ts";
-export * from "./hexapod_commander.ts";
-export * from "./hexapod_csc.ts";
-export * from "./maths/compensation.ts";
-export * from "./maths/geometry.ts";
-export * from "./maths/kinematics.ts";
-export * from "./maths/limits.ts";
-export * from "./maths/position.ts";
+export { CommandCode, SalIndex, SetEnabledSubstateParam, ShutterDetailedState } from "./enums.ts";
+export { exampleConfig } from "./example_config.ts";
+export { HexapodCommander, type HexapodCommanderOptions } from "./hexapod_commander.ts";
+export { type HexapodCommand, HexapodCsc, type HexapodCscOptions } from "./hexapod_csc.ts";
+export {
+  Compensation,
+  type CompensationConfig,
+  type CompensationInputs,
+} from "./maths/compensation.ts";
+export {
+  CAMERA_GEOMETRY,
+  type Geometry,
+  geometryOf,
+  M2_GEOMETRY,
+  type Point,
+  type PositionLimits,
+} from "./maths/geometry.ts";
+export {
+  forwardKinematics,
+  type ForwardKinematicsOptions,
+  inverseKinematics,
+  type KinematicsOptions,
+} from "./maths/kinematics.ts";
+export {
+  LIMIT_NAMES,
+  MAX_ACCEL_LIMIT,
+  MAX_ANGULAR_VEL_LIMIT,
+  MAX_LINEAR_VEL_LIMIT,
+  MAX_PIVOT,
+  positionFault,
+  STRUT_RANGE,
+  STRUT_SPEED,
+} from "./maths/limits.ts";
+export { AXES, Position, type PositionLike } from "./maths/position.ts";
 export { FourierSeries, RangedPolynomial, type RangedPolynomialOptions } from "./maths/series.ts";
-export * from "./maths/steps.ts";
-export * from "./settings.ts";
-export * from "./simulator/component.ts";
+export { getNextPosition, type StepSizes } from "./maths/steps.ts";
+export { checkSettings, type Settings } from "./settings.ts";
+export { Simulator } from "./simulator/component.ts";
 export { FAULT_KINDS, type FaultKind, type Injectable, MISHAPS } from "./simulator/faults.ts";
 export { type Habit, HABITS, pickHabits } from "./simulator/habits.ts";
-export * from "./simulator/mock_controller.ts";
-export * from "./simulator/simulation.ts";
-export * from "./simulator/simulator_controller.ts";
-export * from "./status_bits.ts";
-export * from "./structs.ts";
-export * from "./version.ts";
+export {
+  MockMTHexapodController,
+  type MockMTHexapodControllerOptions,
+} from "./simulator/mock_controller.ts";
+export { Simulation, type SimulationOptions } from "./simulator/simulation.ts";
+export {
+  SimulatorController,
+  type SimulatorControllerOptions,
+} from "./simulator/simulator_controller.ts";
+export {
+  describeFaults,
+  setBits,
+  STATUS_BITS,
+  type StatusBit,
+  type StatusWord,
+  type StatusWords,
+} from "./status_bits.ts";
+export { Config, Telemetry } from "./structs.ts";
+export { VERSION } from "./version.ts";
+
+// The names below are marked `@internal`. They serve the other layers or the types above, and are
+// not meant for users. Those that have been released stay, and keep working.
+export type { CameraWatchHost } from "./control/camera_watch.ts";
+export { ESS_INDEX_BASE } from "./control/compensation_inputs.ts";
+export type { CompensationLoopHost, LoopParts } from "./control/compensation_loop.ts";
+export type { CompensatorHost } from "./control/compensator.ts";
+export type { DriveHost } from "./control/drive.ts";
+export type { Frame } from "./control/frame.ts";
+export type { Host } from "./control/host.ts";
+export type { IdleWatchHost } from "./control/idle_watch.ts";
+export type { Compensating, MotionHost } from "./control/motion.ts";
+export type { Aimed } from "./control/motion_state.ts";
+export type { Offset } from "./control/offset_memory.ts";
+export {
+  accelerationFault,
+  axisFault,
+  limitsFault,
+  limitsFromArray,
+  pivotFault,
+  strutFault,
+  velocityFault,
+} from "./maths/limits.ts";
+export { settingsOf } from "./settings.ts";
+export { CONFIG_FIELDS, TELEMETRY_FIELDS } from "./structs.ts";

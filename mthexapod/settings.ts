@@ -23,7 +23,11 @@ export interface Settings {
   readonly filters: ReadonlyMap<string, number>;
 }
 
-/** Takes a hexapod's part. @throws {ExpectedError} If it breaks a rule that the schema lacks. */
+/**
+ * Takes a hexapod's part. @throws {ExpectedError} If it breaks a rule that the schema lacks.
+ *
+ * @internal
+ */
 export function settingsOf(config: HexapodsConfig, index: SalIndex): Settings {
   const key = index === SalIndex.CAMERA_HEXAPOD ? "camera_config" : "m2_config";
   const values = config[key];

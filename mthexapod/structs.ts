@@ -22,7 +22,11 @@ const U32_6: ArrayField<typeof u32> = array(u32, 6);
 const ESTIMATE = { pos: f64, posFilt: f64, vel: f64 };
 const ESTIMATES: ArrayField<Struct<typeof ESTIMATE>> = array(struct(ESTIMATE, { packed: true }), 6);
 
-/** The fields of `Config`. */
+/**
+ * The fields of `Config`.
+ *
+ * @internal
+ */
 export const CONFIG_FIELDS = {
   accelerationStrut: f64,
   /** xy, z, uv, w. */
@@ -39,7 +43,11 @@ export const Config: Struct<typeof CONFIG_FIELDS> = struct(CONFIG_FIELDS, { pack
 /** A value of the struct of this name. */
 export type Config = StructValue<typeof CONFIG_FIELDS>;
 
-/** The fields of `Telemetry`. */
+/**
+ * The fields of `Telemetry`.
+ *
+ * @internal
+ */
 export const TELEMETRY_FIELDS = {
   /** Encoder counts. */
   strutMeasuredPosRaw: I32_6,

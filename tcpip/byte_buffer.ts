@@ -11,7 +11,11 @@ function fill(target: Uint8Array, chunks: readonly Uint8Array[]): Uint8Array {
   return target;
 }
 
-/** Joins chunks into new memory. */
+/**
+ * Joins chunks into new memory.
+ *
+ * @internal
+ */
 export function concat(chunks: readonly Uint8Array[]): Uint8Array {
   if (chunks.length === 1) return new Uint8Array(chunks[0]);
   return fill(new Uint8Array(lengthOf(chunks)), chunks);

@@ -24,6 +24,8 @@ function escape(char: string): string {
  *
  * console.log(quote(new Uint8Array([0x4f, 0x4b, 0xff, 0x0a]))); // "OK\xff\n"
  * ```
+ *
+ * @internal
  */
 export function quote(data: Uint8Array | string): string {
   const isText = typeof data === "string";

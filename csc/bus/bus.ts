@@ -55,7 +55,11 @@ export interface Bus extends AsyncDisposable {
   close(): Promise<void>;
 }
 
-/** Whether a channel with this index takes `message`. */
+/**
+ * Whether a channel with this index takes `message`.
+ *
+ * @internal
+ */
 export function isForIndex(index: number, message: RawMessage): boolean {
   return index === 0 || message.salIndex === index;
 }

@@ -58,7 +58,11 @@ export interface ArgumentParserOptions {
   version?: string;
 }
 
-/** A decimal number. Stricter than `Number`, which takes "" and "0x10". */
+/**
+ * A decimal number. Stricter than `Number`, which takes "" and "0x10".
+ *
+ * @internal
+ */
 export const DECIMAL: RegExp = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 
 function checked(label: string, spec: ArgumentSpec, text: string): string {

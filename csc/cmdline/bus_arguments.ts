@@ -9,7 +9,11 @@ import { becomeServer } from "./standard_streams.ts";
 /** Where the command line looks for a gateway when nothing names a bus. */
 export const DEFAULT_GATEWAY_URL = "http://127.0.0.1:8560";
 
-/** Calls `make`, and turns a `RangeError` or `TypeError` from a bad argument into a `UsageError`. */
+/**
+ * Calls `make`, and turns a `RangeError` or `TypeError` from a bad argument into a `UsageError`.
+ *
+ * @internal
+ */
 export function fromArguments<T>(make: () => T): T {
   try {
     return make();
@@ -24,7 +28,11 @@ function tokenFromEnv(exposed: boolean): string | undefined {
   return readEnv("HEXROT_TOKEN", exposed ? "no token is taken from it" : undefined) || undefined;
 }
 
-/** Declares `--url`, for {@link namedBus}. */
+/**
+ * Declares `--url`, for {@link namedBus}.
+ *
+ * @internal
+ */
 export function addUrlArgument(parser: ArgumentParser): void {
   parser.option("url", {
     value: "URL",
@@ -35,6 +43,8 @@ export function addUrlArgument(parser: ArgumentParser): void {
 /**
  * The bus that `--url` or else `LSST_KAFKA_BROKER_ADDR` names, if either does. The flag wins, so
  * that a command meant for a simulator never reaches the telescope through a forgotten variable.
+ *
+ * @internal
  */
 export async function namedBus(args: Pick<Arguments, "string">): Promise<Bus | undefined> {
   const url = args.string("url");
@@ -44,7 +54,11 @@ export async function namedBus(args: Pick<Arguments, "string">): Promise<Bus | u
   return new KafkaBus();
 }
 
-/** The bus behind a gateway, with the token from `HEXROT_TOKEN` unless the address has one. */
+/**
+ * The bus behind a gateway, with the token from `HEXROT_TOKEN` unless the address has one.
+ *
+ * @internal
+ */
 export function gatewayBus(url: string = DEFAULT_GATEWAY_URL): Bus {
   const token = tokenFromEnv(!isLoopback(URL.parse(url)?.hostname ?? "localhost"));
   return fromArguments(() => new GatewayBus({ url, token }));
@@ -78,7 +92,11 @@ export async function chooseBus({ url }: ChooseBusOptions = {}): Promise<Bus> {
   return await namedBus({ string: () => url }) ?? gatewayBus();
 }
 
-/** Declares the options of {@link serveGateway}. */
+/**
+ * Declares the options of {@link serveGateway}.
+ *
+ * @internal
+ */
 export function addGatewayArguments(parser: ArgumentParser): void {
   parser
     .option("port", {
@@ -98,7 +116,11 @@ export function addGatewayArguments(parser: ArgumentParser): void {
     .option("read-only", { help: "Have the gateway refuse every command" });
 }
 
-/** Starts a gateway as the command line asks. The program then never waits for its output. */
+/**
+ * Starts a gateway as the command line asks. The program then never waits for its output.
+ *
+ * @internal
+ */
 export async function serveGateway(args: Arguments, options: GatewayOptions): Promise<Gateway> {
   becomeServer();
   const exposed = args.has("public-origin") || !isLoopback(args.string("host") ?? "localhost");

@@ -30,7 +30,11 @@ export interface CmdLineOptions extends Pick<GatewayOptions, "files" | "service"
   program?: string;
 }
 
-/** What the command line needs of a CSC. */
+/**
+ * What the command line needs of a CSC.
+ *
+ * @internal
+ */
 export interface RunnableCsc extends AsyncDisposable {
   /** Its channel, which knows its name. */
   readonly salInfo: SalInfo;
@@ -46,7 +50,11 @@ export interface RunnableCsc extends AsyncDisposable {
   signalHandler(): void;
 }
 
-/** What the command line needs of a CSC's class. `BaseCsc` describes the members. */
+/**
+ * What the command line needs of a CSC's class. `BaseCsc` describes the members.
+ *
+ * @internal
+ */
 export interface CscClass<Csc, Options> {
   /** Makes the CSC. */
   new (options: Options): Csc;

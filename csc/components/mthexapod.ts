@@ -2,7 +2,11 @@ import type { Component } from "../definition/component.ts";
 import { BOOLEAN, DEGREES, LONG, MICRONS, SECONDS } from "./fields.ts";
 import { GENERIC_CONFIGURABLE_CSC } from "./generics.ts";
 
-/** The fields of a position. */
+/**
+ * The fields of a position.
+ *
+ * @internal
+ */
 export const POSITION_FIELDS = {
   x: MICRONS,
   y: MICRONS,
@@ -12,7 +16,11 @@ export const POSITION_FIELDS = {
   w: DEGREES,
 } as const;
 
-/** The fields that divide a move into steps. */
+/**
+ * The fields that divide a move into steps.
+ *
+ * @internal
+ */
 export const STEP_FIELDS = {
   stepSizeXY: MICRONS,
   stepSizeZ: MICRONS,
@@ -21,7 +29,11 @@ export const STEP_FIELDS = {
   overwriteStepSizeFromConfig: BOOLEAN,
 } as const;
 
-/** The fields of position limits. */
+/**
+ * The fields of position limits.
+ *
+ * @internal
+ */
 export const LIMIT_FIELDS = {
   maxXY: MICRONS,
   minZ: MICRONS,

@@ -1,7 +1,11 @@
 import type { Component } from "../definition/component.ts";
 import { DEGREES, INT, LONG, SECONDS, STRING } from "./fields.ts";
 
-/** The fields that the mount reports for both of its axes. */
+/**
+ * The fields that the mount reports for both of its axes.
+ *
+ * @internal
+ */
 export const MOUNT_AXIS_FIELDS = {
   actualAcceleration: { type: "double", units: "deg/s^2" },
   actualAccelerationTimestamp: SECONDS,

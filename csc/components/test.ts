@@ -2,7 +2,11 @@ import type { Component } from "../definition/component.ts";
 import { BOOLEAN, DOUBLE, INT, LONG, SECONDS, STRING } from "./fields.ts";
 import { GENERIC_CONFIGURABLE_CSC } from "./generics.ts";
 
-/** One field of each type. */
+/**
+ * One field of each type.
+ *
+ * @internal
+ */
 export const TEST_SCALARS = {
   boolean0: BOOLEAN,
   byte0: { type: "byte" },
@@ -17,7 +21,11 @@ export const TEST_SCALARS = {
   string0: STRING,
 } as const;
 
-/** One array of each type that has arrays. */
+/**
+ * One array of each type that has arrays.
+ *
+ * @internal
+ */
 export const TEST_ARRAYS = {
   boolean0: { type: "boolean", count: 5 },
   byte0: { type: "byte", count: 5 },

@@ -23,6 +23,8 @@ function decode(bytes: Uint8Array): string {
 /**
  * The text of a file, with `\n` ending each line. Bytes of a legacy code page become U+FFFD,
  * which is harmless in a comment and refused in a value, because the page cannot be known.
+ *
+ * @internal
  */
 export function decodeText(name: string, bytes: Uint8Array): string {
   const text = decode(bytes).replace(/\r\n?/g, "\n").replace(/^\ufeff+/gm, "");

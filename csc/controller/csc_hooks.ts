@@ -13,6 +13,8 @@ export type BareCommand = CommandOf<typeof GENERIC_CSC, "enable">;
  * A state command calls `begin…`, sets the state, calls `end…` and `handleSummaryState`, and then
  * reports the state. An error fails the command and skips the rest. After one in `begin…` or
  * `end…` the state is as it was; after one in `handleSummaryState` the new state stays.
+ *
+ * @internal
  */
 export abstract class CscHooks<C extends CscComponent> extends Controller<C> {
   /** Called at the start, after each transition and on a fault. Start and stop tasks here. */

@@ -113,13 +113,21 @@ export interface CommonFields {
   private_origin: number;
 }
 
-/** The JavaScript type of one item of a field. `Wide` is that of a 64-bit integer. */
+/**
+ * The JavaScript type of one item of a field. `Wide` is that of a 64-bit integer.
+ *
+ * @internal
+ */
 export type ScalarOf<T extends SalType, Wide = bigint> = T extends "boolean" ? boolean
   : T extends "string" ? string
   : T extends "long long" ? Wide
   : number;
 
-/** Whether a field is an array. */
+/**
+ * Whether a field is an array.
+ *
+ * @internal
+ */
 export type IsArray<F> = F extends { count: 1 } ? false
   : F extends { count: number } ? true
   : false;

@@ -153,12 +153,20 @@ export function describeComponent(definition: Component): ComponentInfo {
   return described.get(definition)!;
 }
 
-/** A component's topics of one kind. */
+/**
+ * A component's topics of one kind.
+ *
+ * @internal
+ */
 export function topicsOfKind(component: ComponentInfo, kind: TopicInfo["kind"]): TopicInfo[] {
   return [...component.topics.values()].filter((topic) => topic.kind === kind);
 }
 
-/** `Name:index`, or `Name` if the component is not indexed. */
+/**
+ * `Name:index`, or `Name` if the component is not indexed.
+ *
+ * @internal
+ */
 export function nameAndIndex(
   component: Pick<Component, "name" | "indexed">,
   index: number,

@@ -34,7 +34,11 @@ export enum SalRetCode {
   CMD_TIMEOUT = -304,
 }
 
-/** A state as SAL's messages show it: `<State.STANDBY: 5>`. */
+/**
+ * A state as SAL's messages show it: `<State.STANDBY: 5>`.
+ *
+ * @internal
+ */
 export function formatState(state: number): string {
   return state in State ? `<State.${State[state]}: ${state}>` : String(state);
 }

@@ -35,7 +35,11 @@ export class SteadyStamps {
   }
 }
 
-/** What a remote has received since some command was sent. */
+/**
+ * What a remote has received since some command was sent.
+ *
+ * @internal
+ */
 export interface Sequel {
   /** The messages of an event that have come since, oldest first, up to the last 32. */
   events<M>(topic: { readonly info: TopicInfo; get(): M | undefined }): M[];

@@ -20,8 +20,6 @@ import { Gaps } from "./gaps.ts";
 import { Journal, type Sequel, SteadyStamps } from "./journal.ts";
 import type { RawMessage } from "../topics/message.ts";
 
-export type { Sequel };
-
 /** The largest index and sequence number: 2³¹ − 1. */
 export const MAX_SAL_INT = 2147483647;
 

@@ -18,14 +18,6 @@
  * @module
  */
 
-export * from "./avro_codec.ts";
-export { AvroError, type AvroField, type AvroScalar, type AvroSchema } from "./avro_schema.ts";
-export * from "./component_source.ts";
-export * from "./kafka_bus.ts";
-export * from "./kafka_error.ts";
-export type { Variables } from "./settings.ts";
-
-// The types that the signatures above are made of.
 export type {
   ExpectedError,
   Logger,
@@ -35,6 +27,32 @@ export type {
   WaitOptions,
 } from "../../tcpip/mod.ts";
 export type { Bus, Channel, ChannelOptions } from "../bus/bus.ts";
-export type * from "../definition/component.ts";
+export type {
+  CommandOf,
+  CommonFields,
+  Component,
+  Data,
+  DataInput,
+  Enumeration,
+  EventOf,
+  ExplainedComponent,
+  FieldSpec,
+  Glossary,
+  IsArray,
+  Message,
+  SalType,
+  ScalarOf,
+  TopicSpec,
+} from "../definition/component.ts";
 export type { ComponentInfo, FieldInfo, TopicInfo } from "../definition/component_info.ts";
 export type { RawMessage } from "../topics/message.ts";
+export { type AvroCodec, avroCodec } from "./avro_codec.ts";
+export { AvroError, type AvroField, type AvroScalar, type AvroSchema } from "./avro_schema.ts";
+export {
+  componentSource,
+  type ComponentSourceOptions,
+  readRegistryComponent,
+} from "./component_source.ts";
+export { KafkaBus, type KafkaBusOptions } from "./kafka_bus.ts";
+export { KafkaError } from "./kafka_error.ts";
+export type { Variables } from "./settings.ts";

@@ -53,7 +53,11 @@ export function fateOfCommand(withdrawn: boolean): string {
   return withdrawn ? "it was withdrawn, and will not run" : "it may still run";
 }
 
-/** The acknowledgement of a command whose handler threw `error`. */
+/**
+ * The acknowledgement of a command whose handler threw `error`.
+ *
+ * @internal
+ */
 export function ackOfError(error: unknown): Required<Omit<Ack, "timeout">> {
   if (isAbort(error)) return { ack: SalRetCode.CMD_ABORTED, error: 1, result: "Aborted" };
   if (error instanceof Error && error.name === "TimeoutError") {

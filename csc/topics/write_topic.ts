@@ -20,7 +20,11 @@ export interface SetWriteOptions {
   forceOutput?: boolean;
 }
 
-/** What topics that write have in common: data that persists, and starts as zeros. */
+/**
+ * What topics that write have in common: data that persists, and starts as zeros.
+ *
+ * @internal
+ */
 export class TopicData<T extends TopicSpec = TopicSpec> {
   /** The topic's names and fields. */
   readonly info: TopicInfo;

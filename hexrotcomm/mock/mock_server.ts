@@ -15,7 +15,11 @@ import { CommandError } from "../errors.ts";
 import { Command, CommandStatus, Header, REASON_LENGTH } from "../structs.ts";
 import { PacedSender } from "./paced_sender.ts";
 
-/** Options of a mock controller's socket. */
+/**
+ * Options of a mock controller's socket.
+ *
+ * @internal
+ */
 export interface MockServerOptions
   extends Pick<OneClientServerOptions, "host" | "log" | "name" | "network"> {
   /** The port. Default: 0, for a free one. */
@@ -44,7 +48,11 @@ function cut(text: string, length: number): string {
   return clean.slice(0, new TextEncoder().encodeInto(clean, new Uint8Array(length)).read);
 }
 
-/** The socket side of a mock controller: it reads commands, and writes statuses and frames. */
+/**
+ * The socket side of a mock controller: it reads commands, and writes statuses and frames.
+ *
+ * @internal
+ */
 export abstract class MockServer<C extends StructView, T extends StructView>
   extends OneClientReadLoopServer {
   /** The configuration. Call `writeConfig` after changing it. */

@@ -20,7 +20,11 @@ export enum SimpleCommandCode {
   MOVE = 4,
 }
 
-/** The fields of `SimpleConfig`. */
+/**
+ * The fields of `SimpleConfig`.
+ *
+ * @internal
+ */
 export const SIMPLE_CONFIG_FIELDS = {
   drivesEnabled: bool,
   minPosition: f64,
@@ -34,7 +38,11 @@ export const SimpleConfig: Struct<typeof SIMPLE_CONFIG_FIELDS> = struct(SIMPLE_C
 /** A value of the struct `SimpleConfig`. */
 export type SimpleConfig = StructValue<typeof SIMPLE_CONFIG_FIELDS>;
 
-/** The fields of `SimpleTelemetry`. */
+/**
+ * The fields of `SimpleTelemetry`.
+ *
+ * @internal
+ */
 export const SIMPLE_TELEMETRY_FIELDS = {
   applicationStatus: u32,
   state: f64,

@@ -5,7 +5,11 @@ import { ShutterDetailedState } from "../enums.ts";
 import { Position } from "../maths/position.ts";
 import type { Host } from "./host.ts";
 
-/** What a {@link CameraWatch} uses of its CSC. */
+/**
+ * What a {@link CameraWatch} uses of its CSC.
+ *
+ * @internal
+ */
 export type CameraWatchHost = Pick<
   Host,
   "domain" | "signal" | "settings" | "log" | "cscLevelFault"

@@ -11,7 +11,11 @@ import {
 } from "../../csc/mod.ts";
 import type { CompensationInputs } from "../maths/compensation.ts";
 
-/** A hexapod's thermometers have this ESS index plus its own. */
+/**
+ * A hexapod's thermometers have this ESS index plus its own.
+ *
+ * @internal
+ */
 export const ESS_INDEX_BASE = 120;
 /** How many of their channels are on the struts. */
 const THERMOMETERS = 6;

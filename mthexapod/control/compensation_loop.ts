@@ -7,13 +7,21 @@ import type { Host } from "./host.ts";
 import type { Motion } from "./motion.ts";
 import type { CompensationInfo } from "./motion_state.ts";
 
-/** What a {@link CompensationLoop} uses of its CSC. */
+/**
+ * What a {@link CompensationLoop} uses of its CSC.
+ *
+ * @internal
+ */
 export type CompensationLoopHost = Pick<
   Host,
   "settings" | "evt" | "log" | "clock" | "link" | "enabledSignal" | "cscLevelFault"
 >;
 
-/** The parts that a {@link CompensationLoop} works with. */
+/**
+ * The parts that a {@link CompensationLoop} works with.
+ *
+ * @internal
+ */
 export interface LoopParts {
   /** Says when the hexapod is at rest, and where. */
   readonly drive: Drive;

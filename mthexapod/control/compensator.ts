@@ -8,7 +8,11 @@ import type { Host } from "./host.ts";
 import type { Compensating } from "./motion.ts";
 import type { CompensationInfo } from "./motion_state.ts";
 
-/** What a {@link Compensator} uses of its CSC. */
+/**
+ * What a {@link Compensator} uses of its CSC.
+ *
+ * @internal
+ */
 export type CompensatorHost = Pick<Host, "settings" | "log">;
 
 /** Works out where the hexapod should be. It moves nothing. */

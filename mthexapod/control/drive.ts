@@ -14,7 +14,11 @@ import {
 import type { Host } from "./host.ts";
 import { Step } from "./step.ts";
 
-/** What a {@link Drive} uses of its CSC. */
+/**
+ * What a {@link Drive} uses of its CSC.
+ *
+ * @internal
+ */
 export type DriveHost = Pick<
   Host,
   "link" | "runCommand" | "clock" | "log" | "geometry" | "arrivalTolerance"

@@ -44,7 +44,11 @@ export function describeMiss(actual: Position, target: Position, tolerance: Tole
   }).join(", ");
 }
 
-/** What one telemetry frame says of motion. Any single frame may be wrong. */
+/**
+ * What one telemetry frame says of motion. Any single frame may be wrong.
+ *
+ * @internal
+ */
 export interface Frame {
   /** The controller's state. */
   readonly state: ControllerState;

@@ -6,7 +6,11 @@ import type { Settings } from "../settings.ts";
 import type { Config, Telemetry } from "../structs.ts";
 import type { Tolerance } from "./frame.ts";
 
-/** All that a `HexapodCsc` offers its parts. Each part picks the few members that it uses. */
+/**
+ * All that a `HexapodCsc` offers its parts. Each part picks the few members that it uses.
+ *
+ * @internal
+ */
 export type Host = BaseCsc<typeof MTHexapod, typeof CONFIG_SCHEMA, Config, Telemetry> & {
   /** The hexapod's geometry. */
   readonly geometry: Geometry;

@@ -2,7 +2,11 @@ import { ControllerState } from "../../hexrotcomm/mod.ts";
 import type { Host } from "./host.ts";
 import type { Motion } from "./motion.ts";
 
-/** What an {@link IdleWatch} uses of its CSC. */
+/**
+ * What an {@link IdleWatch} uses of its CSC.
+ *
+ * @internal
+ */
 export type IdleWatchHost = Pick<Host, "enabledSignal" | "client" | "settings" | "log">;
 
 /** Rests the controller when there is nothing for it to do. */

@@ -19,7 +19,11 @@ import type { CompensationInfo, MotionState, MoveRequest, Target } from "./motio
 import { NO_OFFSET, type Offset, OffsetMemory } from "./offset_memory.ts";
 import { checkRoute, MAX_STEPS, nextStep } from "./route.ts";
 
-/** What {@link Motion} uses of its CSC. */
+/**
+ * What {@link Motion} uses of its CSC.
+ *
+ * @internal
+ */
 export type MotionHost = Pick<
   Host,
   | "evt"
@@ -35,7 +39,11 @@ export type MotionHost = Pick<
   | "cscLevelFault"
 >;
 
-/** What motion needs to know of compensation. */
+/**
+ * What motion needs to know of compensation.
+ *
+ * @internal
+ */
 export interface Compensating {
   /** Compensates and checks a target. @throws {ExpectedError} If it is not valid. */
   computeCompensation(position: Position): CompensationInfo;

@@ -53,7 +53,11 @@ export interface MoveRequest {
 /** Where the hexapod has been asked to be. */
 export type Target = Pick<MoveRequest, "position" | "carried">;
 
-/** What every state at rest has, once there is a target. */
+/**
+ * What every state at rest has, once there is a target.
+ *
+ * @internal
+ */
 export interface Aimed {
   /** Where the hexapod has been asked to be. */
   readonly target: Target;

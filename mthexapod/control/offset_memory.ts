@@ -3,7 +3,11 @@ import { Position } from "../maths/position.ts";
 import type { Drive } from "./drive.ts";
 import { distance, NOISE, ROUNDING, SMALL_MISS, within } from "./frame.ts";
 
-/** A compensation offset that is part of a position. */
+/**
+ * A compensation offset that is part of a position.
+ *
+ * @internal
+ */
 export interface Offset {
   /** The whole of it. */
   readonly offset: Position;

@@ -20,7 +20,11 @@ export const MAX_PIVOT = 1e9;
 /** The fields of `PositionLimits`, in the controller's order. */
 export const LIMIT_NAMES = ["maxXY", "minZ", "maxZ", "maxUV", "minW", "maxW"] as const;
 
-/** Limits from an array in the controller's order. */
+/**
+ * Limits from an array in the controller's order.
+ *
+ * @internal
+ */
 export function limitsFromArray(values: readonly number[]): PositionLimits {
   const [maxXY, minZ, maxZ, maxUV, minW, maxW] = values;
   return { maxXY, minZ, maxZ, maxUV, minW, maxW };
@@ -42,7 +46,11 @@ function negativeFault(name: string, value: number, min: number): string | undef
   return value >= 0 ? `${name} is ${value}, it must be below 0` : rangeFault(name, value, min, 0);
 }
 
-/** Which axis is outside its limits or not a number, if any is. */
+/**
+ * Which axis is outside its limits or not a number, if any is.
+ *
+ * @internal
+ */
 export function axisFault(position: PositionLike, limits: PositionLimits): string | undefined {
   const { maxXY, minZ, maxZ, maxUV, minW, maxW } = limits;
   const mins = [-maxXY, -maxXY, minZ, -maxUV, -maxUV, minW];
@@ -50,7 +58,11 @@ export function axisFault(position: PositionLike, limits: PositionLimits): strin
   return AXES.map((axis, i) => rangeFault(axis, position[axis], mins[i], maxs[i])).find(Boolean);
 }
 
-/** Which of six strut length changes is not strictly within the range, if any is. */
+/**
+ * Which of six strut length changes is not strictly within the range, if any is.
+ *
+ * @internal
+ */
 export function strutFault(struts: readonly number[]): string | undefined {
   const index = struts.findIndex((change) => !(Math.abs(change) < STRUT_RANGE));
   if (index < 0) return undefined;
@@ -77,19 +89,31 @@ export function positionFault(
     strutFault(inverseKinematics(geometry, position, { pivot }));
 }
 
-/** Why these limits cannot be configured, if they cannot: each must lie between 0 and `widest`. */
+/**
+ * Why these limits cannot be configured, if they cannot: each must lie between 0 and `widest`.
+ *
+ * @internal
+ */
 export function limitsFault(limits: PositionLimits, widest: PositionLimits): string | undefined {
   return LIMIT_NAMES.map((name) =>
     (name.startsWith("min") ? negativeFault : positiveFault)(name, limits[name], widest[name])
   ).find(Boolean);
 }
 
-/** Why this strut acceleration cannot be configured, if it cannot. */
+/**
+ * Why this strut acceleration cannot be configured, if it cannot.
+ *
+ * @internal
+ */
 export function accelerationFault(acceleration: number): string | undefined {
   return positiveFault("acceleration", acceleration, MAX_ACCEL_LIMIT);
 }
 
-/** Why these velocity limits cannot be configured, if they cannot. */
+/**
+ * Why these velocity limits cannot be configured, if they cannot.
+ *
+ * @internal
+ */
 export function velocityFault(
   { xy, z, uv, w }: Readonly<Record<"xy" | "z" | "uv" | "w", number>>,
 ): string | undefined {
@@ -99,7 +123,11 @@ export function velocityFault(
     positiveFault("w", w, MAX_ANGULAR_VEL_LIMIT);
 }
 
-/** Why this pivot cannot be set, if it cannot. */
+/**
+ * Why this pivot cannot be set, if it cannot.
+ *
+ * @internal
+ */
 export function pivotFault(pivot: Point): string | undefined {
   return pivot.map((value, i) => rangeFault(AXES[i], value, -MAX_PIVOT, MAX_PIVOT)).find(Boolean);
 }

@@ -41,7 +41,11 @@ export function outside<T>(clock: Clock, work: Promise<T>): Promise<T> {
 /** The longest delay that `setTimeout` takes, in ms. */
 const MAX_DELAY = 2 ** 31 - 1;
 
-/** Calls `action` after `seconds` of the computer's time. Returns a function that cancels it. */
+/**
+ * Calls `action` after `seconds` of the computer's time. Returns a function that cancels it.
+ *
+ * @internal
+ */
 export function after(seconds: number, action: () => void): () => void {
   let timer: ReturnType<typeof setTimeout>;
   const wait = (ms: number): void => {

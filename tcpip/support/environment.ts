@@ -7,6 +7,8 @@ const warned = new Set<string>();
  *
  * @param otherwise What happens without it, such as "Kafka is not used". If this is given and the
  * permission is missing, a warning says so, once.
+ *
+ * @internal
  */
 export function readEnv(name: string, otherwise?: string): string | undefined {
   const { state } = Deno.permissions.querySync({ name: "env", variable: name });

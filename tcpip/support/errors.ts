@@ -37,7 +37,11 @@ export function isAbort(error: unknown): boolean {
   return error instanceof Error && error.name === "AbortError";
 }
 
-/** The message of anything that can be thrown. */
+/**
+ * The message of anything that can be thrown.
+ *
+ * @internal
+ */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

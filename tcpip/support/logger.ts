@@ -30,12 +30,20 @@ export interface LoggerOptions {
   handler?: LogHandler;
 }
 
-/** The name of a level, or its number if it has none. */
+/**
+ * The name of a level, or its number if it has none.
+ *
+ * @internal
+ */
 export function levelName(level: number): string {
   return Object.entries(LogLevel).find(([, value]) => value === level)?.[0] ?? String(level);
 }
 
-/** Escapes the control characters that could drive a terminal. Tabs and line feeds stay. */
+/**
+ * Escapes the control characters that could drive a terminal. Tabs and line feeds stay.
+ *
+ * @internal
+ */
 export function printable(text: string): string {
   return text.replace(
     /[^\P{Cc}\t\n]/gu,
@@ -53,7 +61,11 @@ function formatRecord({ name, level, message, traceback }: LogRecord): string {
   return `${time} ${levelName(level)} ${printable(text.slice(0, MAX_RECORD))}${cut}`;
 }
 
-/** The queue of standard error, which holds 1 MiB for a slow reader. */
+/**
+ * The queue of standard error, which holds 1 MiB for a slow reader.
+ *
+ * @internal
+ */
 export const standardError: Output = new Output(Deno.stderr, {
   limit: 1 << 20,
   notice(lines, cause): string {
@@ -68,7 +80,11 @@ export const standardError: Output = new Output(Deno.stderr, {
  */
 let directCharacters = 4096;
 
-/** Has every later log line go through {@link standardError}. `runProgram` calls this. */
+/**
+ * Has every later log line go through {@link standardError}. `runProgram` calls this.
+ *
+ * @internal
+ */
 export function queueLogs(): void {
   directCharacters = 0;
 }

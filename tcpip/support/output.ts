@@ -2,7 +2,11 @@ import { after, systemClock } from "./clock.ts";
 import { messageOf } from "./errors.ts";
 import { Listeners, type TimeoutOptions, waitFor } from "./tasks.ts";
 
-/** Anything that writes like `Deno.stderr`. */
+/**
+ * Anything that writes like `Deno.stderr`.
+ *
+ * @internal
+ */
 export interface OutputSink {
   /** Writes the start of `bytes`, and resolves to how many. */
   write(bytes: Uint8Array): Promise<number>;
@@ -10,7 +14,11 @@ export interface OutputSink {
   writeSync(bytes: Uint8Array): number;
 }
 
-/** Options of an {@link Output}. */
+/**
+ * Options of an {@link Output}.
+ *
+ * @internal
+ */
 export interface OutputOptions {
   /** The most bytes that may wait for a slow reader. */
   limit: number;
@@ -44,6 +52,8 @@ function linesIn(bytes: Uint8Array): number {
  * await output.flush({ timeout: 1 });
  * console.log(output.dropped); // 0
  * ```
+ *
+ * @internal
  */
 export class Output {
   readonly #sink: OutputSink;

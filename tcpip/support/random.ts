@@ -1,4 +1,8 @@
-/** The computer's source of numbers in [0, 1). Not for secrets. */
+/**
+ * The computer's source of numbers in [0, 1). Not for secrets.
+ *
+ * @internal
+ */
 export function systemRandom(): number {
   return Math.random();
 }

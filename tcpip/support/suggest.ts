@@ -10,7 +10,11 @@ function editDistance(a: string, b: string): number {
   return row[b.length];
 }
 
-/** The name that `word` is most likely a misspelling of, if any is close. */
+/**
+ * The name that `word` is most likely a misspelling of, if any is close.
+ *
+ * @internal
+ */
 export function nearest(word: string, names: Iterable<string>): string | undefined {
   let best: string | undefined;
   let limit = Math.min(Math.max(2, Math.floor(word.length / 3)), word.length - 1, 8);
@@ -22,7 +26,11 @@ export function nearest(word: string, names: Iterable<string>): string | undefin
   return best;
 }
 
-/** `; did you mean "name"?` for the end of a message, or "" if no name is close to `word`. */
+/**
+ * `; did you mean "name"?` for the end of a message, or "" if no name is close to `word`.
+ *
+ * @internal
+ */
 export function didYouMean(word: string, names: Iterable<string>): string {
   const name = nearest(word, names);
   return name === undefined ? "" : `; did you mean "${name}"?`;

@@ -17,20 +17,32 @@ export interface TimeoutOptions extends WaitOptions {
   clock?: Clock;
 }
 
-/** Marks a promise as safe to leave unawaited: its rejection is never "unhandled". */
+/**
+ * Marks a promise as safe to leave unawaited: its rejection is never "unhandled".
+ *
+ * @internal
+ */
 export function handled<T>(promise: Promise<T>): Promise<T> {
   promise.catch(() => {});
   return promise;
 }
 
-/** Like `Promise.withResolvers`, for a promise that nobody has to await. */
+/**
+ * Like `Promise.withResolvers`, for a promise that nobody has to await.
+ *
+ * @internal
+ */
 export function deferred<T = void>(): PromiseWithResolvers<T> {
   const resolvers = Promise.withResolvers<T>();
   handled(resolvers.promise);
   return resolvers;
 }
 
-/** Waits for `promise`, unless `signal` aborts first. The work itself goes on. */
+/**
+ * Waits for `promise`, unless `signal` aborts first. The work itself goes on.
+ *
+ * @internal
+ */
 export function orAbort<T>(promise: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
   return signal ? abortable(promise, signal) : promise;
 }
@@ -115,7 +127,11 @@ export async function withTimeout<T>(
   }
 }
 
-/** Functions to call, at once and in order, when something happens. */
+/**
+ * Functions to call, at once and in order, when something happens.
+ *
+ * @internal
+ */
 export class Listeners<T = void> {
   // Replaced and never changed, so that a listener may add and remove others.
   #list: readonly { listener: (value: T) => void }[] = [];
