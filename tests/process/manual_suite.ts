@@ -1,6 +1,14 @@
 // Follows the manual's pages as a reader would, in a folder outside the checkout.
-import { assertEquals, assertStringIncludes } from "@std/assert";
+import {
+  assert,
+  assertAlmostEquals,
+  assertEquals,
+  assertMatch,
+  assertRejects,
+  assertStringIncludes,
+} from "@std/assert";
 import { folder } from "../csc/config/fixtures.ts";
+import { blocksOf, filesOf, serve, type } from "../support/manual.ts";
 import { Process, ROOT } from "../support/process.ts";
 
 function freePort() {
@@ -13,10 +21,8 @@ function read(name: string) {
   const text = Deno.readTextFileSync(`${ROOT}docs/${name}`)
     .replaceAll('"../hexrot', `"${ROOT.slice(0, -1)}`)
     .replace(/\b5000\b/g, freePort()).replace(/\b8570\b/g, freePort());
-  const blocks = [...text.matchAll(/^`(\S+)`\n\n```.*\n([^]*?)^```/gm)];
-  const files = Object.fromEntries(blocks.map(([, file, code]) => [file, code]));
   const commands = [...text.matchAll(/^\.\.\/hexrot\/denow (.*)$/gm)].map(([, line]) => line);
-  return { text, files, commands };
+  return { text, files: filesOf(text), commands, shell: blocksOf(text, "sh") };
 }
 
 const run = (line: string, cwd: string) =>
@@ -82,3 +88,87 @@ Deno.test("the script of the how-to passes its tests, and runs on the simulator"
     await mock.done;
   }
 });
+
+Deno.test("the README's program runs with its deno.json, and its night passes", async () => {
+  const { text, shell } = read("../README.md");
+  using dir = folder({
+    "move.ts": blocksOf(text, "ts")[0],
+    "deno.json": blocksOf(text, "json")[0],
+  });
+  const [, line] = /`\.\.\/hexrot\/denow ([^`]+)`/.exec(text)!;
+  assertAlmostEquals(JSON.parse(await succeeds(line, dir.path))[2], 300, 0.1);
+  const [rehearsal] = /^.* rehearse .*$/m.exec(shell.join(""))!;
+  assertStringIncludes(await type(rehearsal, { cwd: ROOT }), "0 skipped");
+});
+
+Deno.test("each program of the how-to on virtual time runs alone, and prints nothing", async () => {
+  const { text } = read("how-to/virtual-time.md");
+  const [, line] = /`\.\.\/hexrot\/denow ([^`]+)`/.exec(text)!;
+  const programs = blocksOf(text, "ts");
+  assert(programs.length > 0);
+  for (const program of programs) {
+    using dir = folder({ "deno.json": tutorial.files["deno.json"], "example.ts": program });
+    assertEquals(await succeeds(line.replace("FILE", "example.ts"), dir.path), "");
+  }
+});
+
+Deno.test("the how-to leads from a fault to its cause", async () => {
+  const { text, shell } = read("how-to/find-out-why-it-faulted.md");
+  const [mockLine, fault, report, page, replayLine, query] = shell;
+  using dir = folder({});
+  const cwd = dir.path;
+  await using mock = await serve(mockLine, { cwd });
+  await type(fault, { cwd, url: mock.url });
+  // The recording is a little behind the bus.
+  let printed = "";
+  for (let i = 0; i < 100 && !printed.includes("FAULT at"); i++) {
+    printed = await type(report, { cwd });
+  }
+  assertStringIncludes(printed, /code 1: .*; strut/.exec(text)![0]);
+  assertMatch(printed, /s before: move z=300 sync=true, from \S+: Done/);
+  await type(page, { cwd });
+  assertStringIncludes(Deno.readTextFileSync(`${cwd}/night.html`), "following error");
+  await using replay = await serve(replayLine, { cwd });
+  assertStringIncludes(await (await fetch(replay.url)).text(), "Hexrot");
+  assertMatch(await type(query, { cwd }), /\|Fault 1: .*following error/);
+});
+
+Deno.test("the how-to's new look-up table passes its night, and the wrong one fails", async () => {
+  const { text, files, shell: [copy, check, rehearsals] } = read(
+    "how-to/try-a-new-look-up-table.md",
+  );
+  using dir = folder(files);
+  const cwd = dir.path;
+  assertMatch(await type(copy + check, { cwd }), /^ok +new_table.yaml$/m);
+  const printed = await type(rehearsals, { cwd });
+  const margins = [...printed.matchAll(/Least strut margin +(\d+)/g)].map(([, margin]) =>
+    Number(margin)
+  );
+  const [oldCamera, , newCamera] = margins;
+  assert(newCamera < oldCamera - 1000, printed);
+
+  const [, good, bad] = /change\s+(\S+)\s+to\s+(-\d+)/.exec(text)!;
+  dir.write("config/new_table.yaml", files["config/new_table.yaml"].replace(good, bad));
+  await assertRejects(() => type(rehearsals.split("\n")[1], { cwd }), Error, "the limit is -13100");
+});
+
+/** For each reference page with shell examples, what they print in the end. */
+const PRINTS = {
+  "commander.md": /Finished command offset[^]*Finished command wait/,
+  "configuration.md": /^ok +_init.yaml$/,
+  "nights.md": /40 visits: 0 late, 0 skipped/,
+  "simulator.md": /Finished command setCompensationMode[^]*inPosition=true/,
+};
+
+for (const [name, prints] of Object.entries(PRINTS)) {
+  Deno.test(`the shell examples of reference/${name} run`, async () => {
+    // The observatory's XML is not part of this project.
+    const blocks = read(`reference/${name}`).shell.filter((block) => !block.includes("ts_xml"));
+    const mockLine = blocks[0].startsWith("hexrot mock")
+      ? blocks.shift()!
+      : "hexrot mock --speed 5";
+    const lines = blocks.join("");
+    await using mock = lines.includes("hexrot command") ? await serve(mockLine) : undefined;
+    assertMatch(await type(lines, { cwd: ROOT, url: mock?.url }), prints);
+  });
+}
