@@ -1,7 +1,8 @@
 // Every suite in one process, so that the broker and the registry start only once.
-// The first two need the list of subjects, and Apicurio lists no more than 1,000.
+// The first three need the list of subjects, and Apicurio lists no more than 1,000.
 import "./command_line_suite.ts";
 import "../interop/commander_suite.ts";
+import "./manual_suite.ts";
 import "./record_suite.ts";
 import "./registry_suite.ts";
 import "./contract_suite.ts";

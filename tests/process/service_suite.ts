@@ -14,7 +14,7 @@ async function analyze(...args: string[]) {
 const hasSystemd = await analyze("--version").then(() => true, () => false);
 
 Deno.test("systemd accepts the manual's unit", { ignore: !hasSystemd }, async () => {
-  const unit = (await blockIn("reference/kafka.md", "[Unit]"))
+  const unit = (await blockIn("how-to/observatory.md", "[Unit]"))
     .replace("/opt/hexrot/bin/hexrot", `"${Deno.execPath()}"`);
   const folder = await Deno.makeTempDir();
   const verify = async (text: string) => {
