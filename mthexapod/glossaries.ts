@@ -6,7 +6,8 @@ import {
   EnabledSubstate,
   ErrorCode,
 } from "../hexrotcomm/mod.ts";
-import { FAULT_KINDS } from "./simulator/faults.ts";
+import { FAULT_KINDS, MISHAPS } from "./simulator/faults.ts";
+import { HABITS } from "./simulator/habits.ts";
 
 /** A TypeScript enum without its entries from number to name. */
 function members(values: object): Enumeration {
@@ -93,9 +94,9 @@ export const SIMULATOR_GLOSSARY: Glossary = {
     command("temperature", "Play the hexapods' temperature sensors."),
     command("filter", "Play a change of the camera's filter."),
     command("shutter", "Play the camera's shutter."),
-    command("inject", "Give a simulated controller a fault.", {
+    command("inject", "Give a simulated controller a fault or a habit.", {
       index: "1 for the camera hexapod, 2 for the M2 hexapod.",
-      kind: `One of ${FAULT_KINDS.join(", ")}.`,
+      kind: `One of ${[...FAULT_KINDS, ...MISHAPS, ...Object.keys(HABITS)].join(", ")}.`,
     }),
     command("clear", "Remove the causes of a simulated controller's faults."),
   ].flat()),
