@@ -1,4 +1,11 @@
-import { deadline, Listeners, LogLevel, type TimeoutOptions, waitFor } from "../../tcpip/mod.ts";
+import {
+  deadline,
+  Listeners,
+  LogLevel,
+  type TimeoutOptions,
+  waitFor,
+  wallClock,
+} from "../../tcpip/mod.ts";
 import type { GENERIC_CSC } from "../components/generics.ts";
 import type { RawMessage } from "../topics/message.ts";
 import { SalInfo } from "../domain/sal_info.ts";
@@ -56,7 +63,9 @@ export class DuplicateGuard implements AsyncDisposable {
   async listen(seconds: number, signal: AbortSignal): Promise<Rival | undefined> {
     await this.#salInfo.start();
     return this.#wait("a heartbeat", { signal }, (end) => {
-      return deadline(this.#salInfo.domain.clock, seconds, end);
+      const { clock } = this.#salInfo.domain;
+      // A test's own clock may jump, which is no pause of this process.
+      return clock === wallClock(clock) ? deadline(clock, seconds, end) : clock.after(seconds, end);
     });
   }
 

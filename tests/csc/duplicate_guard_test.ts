@@ -12,7 +12,7 @@ import {
 import { VirtualClock } from "../../tcpip/mod.ts";
 import { TestLog } from "../support/log.ts";
 import { forSeeds } from "../support/random.ts";
-import { drain, Lamp, LampCsc, started } from "./fixtures.ts";
+import { drain, Lamp, LampCsc, ManualClock, started } from "./fixtures.ts";
 
 interface Computer {
   origin?: number;
@@ -146,4 +146,14 @@ Deno.test("a CSC whose claim never comes back does not start", async () => {
     TimeoutError,
     "our claim to Lamp:1",
   );
+});
+
+Deno.test("the listening ends after three heartbeats' time on a user's own clock that jumps", async () => {
+  const clock = new ManualClock();
+  await using domain = new Domain({ bus: new MemoryBus(), clock });
+  const csc = new LampCsc({ domain, index: 1, checkIfDuplicate: true });
+  await clock.advance(2.5);
+  assertEquals(csc.startCalled, false);
+  await clock.advance(0.5);
+  assertEquals(csc.startCalled, true);
 });
