@@ -7,6 +7,8 @@ export const MAX_BUFFERED_BYTES = 32 << 20;
 const FAIR_SHARE = 32 << 10;
 /** The bytes of bookkeeping that each block of memory costs. */
 const BLOCK_OVERHEAD = 200;
+/** The bytes that each client's hold on a block costs, in queues that grow by copying. */
+const REFERENCE_COST = 100;
 /** Seconds of the gateway's work after which everything else gets a turn. */
 const SLICE = 0.01;
 
@@ -34,7 +36,7 @@ export class MemoryBudget {
     const references = this.#references.get(block) ?? 0;
     this.#references.set(block, references + 1);
     this.#holders.set(holder, (this.#holders.get(holder) ?? 0) + cost);
-    if (references === 0) this.#bytes += cost;
+    this.#bytes += REFERENCE_COST + (references === 0 ? cost : 0);
     if (this.#bytes <= this.#limit) return;
     const reason = `it is the slowest, and all clients together hold over ${this.#limit} bytes`;
     for (const [slowest, bytes] of this.#holders) {
@@ -50,6 +52,7 @@ export class MemoryBudget {
       const cost = block.length + BLOCK_OVERHEAD;
       const references = this.#references.get(block)! - 1;
       bytes -= cost;
+      this.#bytes -= REFERENCE_COST;
       if (references > 0) this.#references.set(block, references);
       else if (this.#references.delete(block)) this.#bytes -= cost;
     }
