@@ -1,4 +1,4 @@
-import { quote } from "./http.ts";
+import { quote } from "../../tcpip/mod.ts";
 
 /** Whether a host name or address, bracketed or not, can only mean this computer. */
 export function isLoopback(host: string): boolean {

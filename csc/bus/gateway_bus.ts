@@ -4,13 +4,14 @@ import {
   ExpectedError,
   LimitOverrunError,
   messageOf,
+  quote,
   withTimeout,
 } from "../../tcpip/mod.ts";
 import type { Message } from "../definition/component.ts";
 import type { TopicInfo } from "../definition/component_info.ts";
 import type { Bus, Channel, ChannelOptions } from "./bus.ts";
 import { isLoopback } from "./gateway_access.ts";
-import { HttpConnection, quote } from "./http.ts";
+import { HttpConnection } from "./http.ts";
 import { WebSocketPeer } from "./web_socket.ts";
 import { acceptKey } from "./web_socket_frame.ts";
 import { decodeFrame, encodeFrame, MAX_MESSAGE_BYTES, MAX_QUEUED_BYTES } from "./wire.ts";

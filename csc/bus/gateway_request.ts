@@ -1,6 +1,6 @@
 // The rules of RFC 9110 and RFC 6455 for a request to a gateway, and for its answer.
-import { ExpectedError, LimitOverrunError, TimeoutError } from "../../tcpip/mod.ts";
-import { type Head, type HttpConnection, MAX_HEAD, quote } from "./http.ts";
+import { ExpectedError, LimitOverrunError, quote, TimeoutError } from "../../tcpip/mod.ts";
+import { type Head, type HttpConnection, MAX_HEAD } from "./http.ts";
 
 const HEADERS = {
   "content-security-policy": "default-src 'none'; script-src 'self'; style-src 'self'; " +

@@ -1,5 +1,5 @@
 // As much of HTTP/1.1 as a gateway and its client need: one request per connection.
-import { ByteReader, concat, ExpectedError, type WaitOptions } from "../../tcpip/mod.ts";
+import { ByteReader, concat, ExpectedError, quote, type WaitOptions } from "../../tcpip/mod.ts";
 import type { Holder, SharedLimits } from "./gateway_limits.ts";
 
 /** The longest request or response head, in bytes. */
@@ -13,11 +13,6 @@ const END_OF_HEAD = encoder.encode("\r\n\r\n");
 export interface Head {
   readonly words: readonly string[];
   readonly headers: Headers;
-}
-
-/** The start of a peer's text, in quotes, for an error message. */
-export function quote(text: string): string {
-  return JSON.stringify(text.slice(0, 60)) + (text.length > 60 ? "…" : "");
 }
 
 /** A connection that starts with HTTP, and may go on as a WebSocket. */

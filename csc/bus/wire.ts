@@ -1,7 +1,6 @@
-import { ExpectedError } from "../../tcpip/mod.ts";
+import { ExpectedError, quote } from "../../tcpip/mod.ts";
 import type { Component } from "../definition/component.ts";
 import type { RawMessage } from "../topics/message.ts";
-import { quote } from "./http.ts";
 import { Status, WebSocketError } from "./web_socket_frame.ts";
 
 /** The longest text that the gateway or its client takes, in UTF-16 code units: 1 Mi. */
