@@ -1,19 +1,7 @@
 import { didYouMean } from "../support/suggest.ts";
 import { copierOf, withCopier } from "./copy.ts";
 import type { Field, InputOf, ValueOf } from "./fields.ts";
-import {
-  assertView,
-  bytesOf,
-  checkObject,
-  COPIERS,
-  DATA,
-  OFFSET,
-  plain,
-  replaceWhole,
-  SIZE,
-  type StructView,
-  View,
-} from "./view.ts";
+import { assertView, bytesOf, checkObject, COPIERS, DATA, OFFSET, plain, replaceWhole, SIZE, type StructView, View, blocksOf } from "./view.ts";
 
 /** The fields of a struct, in the order of their bytes. */
 export type Fields = Readonly<Record<string, Field<unknown, never>>>;
@@ -156,9 +144,11 @@ export function struct<F extends Fields>(fields: F, options: StructOptions = {})
     return data;
   }
 
+  const newBlock = blocksOf(size);
+
   function create(values: StructInput<F> = {}): StructValue<F> {
     checkObject("a struct", values);
-    return over(fill(new DataView(new ArrayBuffer(size)), "", values), 0);
+    return over(fill(newBlock(), "", values), 0);
   }
 
   return {

@@ -62,6 +62,27 @@ export function bytesOf(value: StructView): Uint8Array {
   return new Uint8Array(value[DATA].buffer, value[DATA].byteOffset + value[OFFSET], value[SIZE]);
 }
 
+/** The largest block that is allocated ahead of need. */
+const MAX_SPARE_SIZE = 64;
+
+/**
+ * Returns a function that gives a new block of zeros. Allocating delays a command on its way to the
+ * socket by some µs, so for small blocks it is done a microtask later, ready for the next one.
+ */
+export function blocksOf(size: number): () => DataView {
+  const allocate = (): DataView => new DataView(new ArrayBuffer(size));
+  if (size > MAX_SPARE_SIZE) return allocate;
+  let spare: DataView | undefined = allocate();
+  const restock = (): void => void (spare = allocate());
+  return () => {
+    const block = spare;
+    if (!block) return allocate();
+    spare = undefined;
+    Promise.resolve().then(restock);
+    return block;
+  };
+}
+
 /** Bytes in a scratch block that is reused. Allocating one costs more than filling it. */
 const SCRATCH_SIZE = 1024;
 /** Scratch blocks that are all zeros. */
