@@ -272,6 +272,8 @@ export class CommandTelemetryClient<
           at += this.#sizes[id];
           if (handling) await handling;
         }
+        // Whoever has just had a status gets to send the next command before we read on.
+        await undefined;
         reader.skip(at);
         left = bytes.length - at;
       }

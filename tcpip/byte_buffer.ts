@@ -1,5 +1,7 @@
 function lengthOf(chunks: readonly Uint8Array[]): number {
-  return chunks.reduce((sum, chunk) => sum + chunk.length, 0);
+  let length = 0;
+  for (let i = 0; i < chunks.length; i++) length += chunks[i].length;
+  return length;
 }
 
 function fill(target: Uint8Array, chunks: readonly Uint8Array[]): Uint8Array {

@@ -34,7 +34,7 @@ interface Request {
 
 const CHUNK_SIZE = 65536;
 /** How many turns of promises it takes for a chunk to reach the code that awaits it. */
-const ANSWER_TURNS = 4;
+const ANSWER_TURNS = 3;
 const NEWLINE = new Uint8Array([0x0a]);
 
 /** Returns a function that reads the next chunk, which is valid until the next call, or null. */
@@ -61,8 +61,12 @@ function chunksOf(source: ByteSource): () => Promise<Uint8Array | null> {
   };
 }
 
+function isCount(count: number): boolean {
+  return Number.isInteger(count) && count >= 0 && count <= MAX_READ_SIZE;
+}
+
 function checkCount(count: number): void {
-  if (!Number.isInteger(count) || count < 0 || count > MAX_READ_SIZE) {
+  if (!isCount(count)) {
     throw new RangeError(`Cannot read ${count} bytes: the range is 0 to ${MAX_READ_SIZE}`);
   }
 }
@@ -156,9 +160,9 @@ export class ByteReader {
    *
    * @throws {IncompleteReadError} If EOF comes first.
    */
-  async peek(count: number, options?: WaitOptions): Promise<Uint8Array> {
-    checkCount(count);
-    return await this.#whenBuffered(count, options, () => this.#copies.join([this.#buffer.peek()]));
+  peek(count: number, options?: WaitOptions): Promise<Uint8Array> {
+    if (!isCount(count)) return Promise.try(checkCount, count) as Promise<never>;
+    return this.#whenBuffered(count, options, () => this.#copies.join([this.#buffer.peek()]));
   }
 
   /** Consumes `count` bytes that {@link peek} has shown. */

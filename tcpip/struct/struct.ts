@@ -1,7 +1,20 @@
 import { didYouMean } from "../support/suggest.ts";
 import { copierOf, withCopier } from "./copy.ts";
 import type { Field, InputOf, ValueOf } from "./fields.ts";
-import { assertView, bytesOf, checkObject, COPIERS, DATA, OFFSET, plain, replaceWhole, SIZE, type StructView, View, blocksOf } from "./view.ts";
+import {
+  assertView,
+  blocksOf,
+  bytesOf,
+  checkObject,
+  COPIERS,
+  DATA,
+  OFFSET,
+  plain,
+  replaceWhole,
+  SIZE,
+  type StructView,
+  View,
+} from "./view.ts";
 
 /** The fields of a struct, in the order of their bytes. */
 export type Fields = Readonly<Record<string, Field<unknown, never>>>;
