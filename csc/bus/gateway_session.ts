@@ -22,7 +22,7 @@ import {
 } from "../definition/component_info.ts";
 import { conformMessage, type RawMessage } from "../topics/message.ts";
 import type { Bus, Channel } from "./bus.ts";
-import { type HttpConnection } from "./http.ts";
+import type { HttpConnection } from "./http.ts";
 import { WebSocketPeer } from "./web_socket.ts";
 import { frameOf, OP, Status, statusOf } from "./web_socket_frame.ts";
 import {
