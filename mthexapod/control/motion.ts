@@ -75,7 +75,7 @@ export class Motion {
   #state: MotionState = states.UNSET;
   /** Aborts the task of the last move. */
   #control = new AbortController();
-  /** The last three frames since the last arrival or waking. */
+  /** The last three frames since the last arrival. */
   #frames: Frame[] = [];
   /** Whether `rest` has put the controller to standby, and no command has needed it since. */
   #asleep = false;
@@ -313,7 +313,8 @@ export class Motion {
     if (!this.#csc.controllerReady) {
       log.info("Waking the controller");
       await this.#csc.enableController();
-      this.#frames = [];
+      // The standby has passed, but what these frames say of the position still holds.
+      this.#frames = this.#frames.map((frame) => ({ ...frame, state: ControllerState.ENABLED }));
     }
     this.#asleep = false;
   }

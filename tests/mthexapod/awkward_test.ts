@@ -95,6 +95,15 @@ rigTest("a controller that goes to standby unasked and slips is out of position"
   assertAt(rig.mock.position, { z: 1000 });
 });
 
+rigTest("waking a controller that has slipped does not put it in position", async (rig) => {
+  await rig.move({ z: 1000 });
+  const seen = record(rig.evt.inPosition, (m) => m.inPosition);
+  await rig.sim.inject.start({ index: 1, kind: "slip" });
+  await rig.clock.sleep(0.5);
+  await rig.cmd.configureAcceleration.start({ acceleration: 400 });
+  assertEquals(seen, [false]);
+});
+
 rigTest("inPosition is false while a disturbance lasts, and true again after it", async (rig) => {
   await rig.move({ z: 100 });
   const disturbances = [
