@@ -17,6 +17,23 @@ export interface KafkaBusOptions {
  * it. Once a party has joined, it outlasts any outage of the brokers.
  *
  * It needs Linux, librdkafka, `--allow-ffi`, and `--allow-net` for the registry.
+ *
+ * @example
+ * ```ts
+ * import { Domain } from "@hexrot/stack/csc";
+ * import { KafkaBus } from "@hexrot/stack/csc/kafka";
+ *
+ * // With no `variables` it reads them from the environment.
+ * await using bus = new KafkaBus({
+ *   variables: {
+ *     LSST_KAFKA_BROKER_ADDR: "127.0.0.1:9092",
+ *     LSST_SCHEMA_REGISTRY_URL: "http://127.0.0.1:8081",
+ *     LSST_TOPIC_SUBNAME: "test",
+ *   },
+ * });
+ * // Nothing connects until a `Remote` or a `Controller` is made on this domain.
+ * await using domain = new Domain({ bus });
+ * ```
  */
 export class KafkaBus implements Bus {
   /** The topics' namespace, from `LSST_TOPIC_SUBNAME`. The telescope's is `sal`. */
