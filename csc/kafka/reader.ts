@@ -17,15 +17,18 @@ interface Cursor extends Position {
   last?: Position & { readonly value: Uint8Array };
   /** Set while `last` is read again, to learn whether the topic is the same. */
   checking?: boolean;
+  /** Set from the choice of a new place until the first answer from there. */
+  moved?: boolean;
   /** Set while messages from before `end` are being read. */
   history?: { readonly end: number; finish(): void };
 }
 
 /**
  * Why a partition has lost its place: the broker no longer has the offset, the broker said that
- * the topic is gone, or the topic is known to be a new one of the same name.
+ * the topic is gone, or the topic is known to be a new one of the same name. An "unsure" loss is of
+ * an offset that may be the one before a move: librdkafka's error comes late, and names no offset.
  */
-type Loss = "offset" | "gone" | "replaced";
+type Loss = "offset" | "gone" | "replaced" | "unsure";
 
 /** Seconds between looks for a topic that is gone. */
 const SEARCH_INTERVAL = 0.5;
@@ -189,6 +192,9 @@ export class Reader {
     const { topic, offset, last, inbox } = cursor;
     const loss = this.#lost.get(cursor);
     this.#lost.delete(cursor);
+    cursor.moved = loss !== "unsure";
+    // If the error was about this place, asking again will repeat it.
+    if (loss === "unsure") return false;
     // A broker that is starting can deny a topic that it has, and old events must not come again.
     cursor.checking = loss === "gone" && last !== undefined && end >= offset;
     if (cursor.checking) {
@@ -212,7 +218,8 @@ export class Reader {
   }
 
   #lose(cursor: Cursor, loss: Loss): void {
-    if (loss !== "offset" || !this.#lost.has(cursor)) this.#lost.set(cursor, loss);
+    const ofTopic = loss === "gone" || loss === "replaced";
+    if (ofTopic || !this.#lost.has(cursor)) this.#lost.set(cursor, loss);
     this.#onLost?.();
   }
 
@@ -224,6 +231,7 @@ export class Reader {
       // A new assignment fetches again what was delivered while it was being made.
       if (event.offset < cursor.offset || this.#lost.has(cursor)) return true;
       cursor.offset = event.offset + 1;
+      cursor.moved = false;
       if (cursor.checking) {
         cursor.checking = false;
         // A later offset shows that compaction has taken the message out of the same topic.
@@ -237,14 +245,17 @@ export class Reader {
       cursor.inbox.push(event.value);
       if (cursor.offset < (cursor.history?.end ?? 0)) return true;
     } else if (event.code === Code.AUTO_OFFSET_RESET || event.code === Code.LOG_TRUNCATION) {
-      this.#lose(cursor, "offset");
+      this.#lose(cursor, cursor.moved ? "unsure" : "offset");
+      // History that is being read goes on from the same place.
+      if (cursor.moved) return true;
     } else if (event.code === Code.UNKNOWN_TOPIC || event.code === Code.UNKNOWN_PARTITION) {
       this.#context.warn(
         `gone ${cursor.topic}`,
         `Kafka no longer has ${cursor.topic}; waiting for it`,
       );
       this.#lose(cursor, "gone");
-    } else if (event.code !== Code.PARTITION_EOF) return false;
+    } else if (event.code === Code.PARTITION_EOF) cursor.moved = false;
+    else return false;
     cursor.history?.finish();
     cursor.history = undefined;
     return true;

@@ -1,7 +1,9 @@
 import { assert, assertEquals, assertMatch, assertRejects } from "@std/assert";
 import { Domain, Remote, Test } from "../../csc/mod.ts";
 import { withHeader } from "../../csc/kafka/format.ts";
+import { NativeClient } from "../../csc/kafka/librdkafka.ts";
 import { KafkaBus, KafkaError } from "../../csc/kafka/mod.ts";
+import { Code } from "../../csc/kafka/native_types.ts";
 import { ConnectionError, LogLevel } from "../../tcpip/mod.ts";
 import { runKafkaTool } from "../../tools/kafka/install.ts";
 import { forSeeds } from "../support/random.ts";
@@ -158,10 +160,41 @@ Deno.test("Kafka: history has the newest event although its writer's clock stepp
   assertEquals((await remoteOn(party)).evt.scalars.get()?.int0, 2);
 });
 
-for (const [label, before, after] of [["longer", 2, 4], ["shorter", 4, 2]] as const) {
+/**
+ * Forces a race that librdkafka has by chance: it finds the old offset of a topic that was made
+ * again out of range, and says so only after it has been given the new one.
+ */
+function complainLate(topic: string) {
+  const { create } = NativeClient;
+  let count = 0;
+  NativeClient.create = async (library, role, properties, onEvent) => {
+    let gone = false;
+    const client = await create.call(NativeClient, library, role, properties, (event) => {
+      gone ||= event.type === "error" && event.topic === topic && event.code === Code.UNKNOWN_TOPIC;
+      onEvent(event);
+    });
+    const assign = client.assign.bind(client);
+    client.assign = (positions) => {
+      const assigned = assign(positions);
+      if (gone && positions.some((position) => position.topic === topic) && count++ === 0) {
+        const code = Code.AUTO_OFFSET_RESET;
+        onEvent({ type: "error", code, text: "", fatal: false, topic, partition: 0 });
+      }
+      return assigned;
+    };
+    return client;
+  };
+  return { happened: () => count > 0, [Symbol.dispose]: () => void (NativeClient.create = create) };
+}
+
+const REMADE = [["longer", 2, 4], ["shorter", 4, 2], ["with a late error", 4, 2]] as const;
+
+for (const [label, before, after] of REMADE) {
   Deno.test(`Kafka: a topic that is made again, ${label}, is read from its start`, async () => {
     // The two libraries notice a deletion in different ways.
     const variables = label === "longer" ? await scramVariables(cluster()) : cluster().variables();
+    const name = topicName(variables, "Test.logevent_scalars");
+    using race = label === "with a late error" ? complainLate(name) : undefined;
     await using party = partyOn(variables);
     const [controller, remote] = [await controllerOn(party), await remoteOn(party)];
     let int0 = 0;
@@ -173,7 +206,7 @@ for (const [label, before, after] of [["longer", 2, 4], ["shorter", 4, 2]] as co
       }
     };
     await assertCarries(before);
-    const topic = ["--topic", topicName(variables, "Test.logevent_scalars")];
+    const topic = ["--topic", name];
     await cluster().broker.topics("--delete", ...topic);
     await party.log.seen(/no longer has .*logevent_scalars; waiting for it/);
     await cluster().broker.topics("--create", ...topic);
@@ -181,6 +214,7 @@ for (const [label, before, after] of [["longer", 2, 4], ["shorter", 4, 2]] as co
     const remade = /logevent_scalars was deleted and made again; reading on from its start/;
     assertEquals(party.log.matching(remade).length, 1);
     await assertCarries(1);
+    if (race) assert(race.happened());
   });
 }
 
