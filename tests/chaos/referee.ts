@@ -9,6 +9,8 @@ const { Position } = hex;
 const MOVES: readonly string[] = hex.MOVE_COMMANDS;
 /** Seconds that the CSC gets to notice what has been done to its controller: frames can be late. */
 const NOTICE_TIME = 2;
+/** Seconds by which the simulator may be late in starting a move. */
+const LATEST_START = 1;
 
 function show(topic: TopicInfo, message: Record<string, unknown>) {
   const fields = topic.publicFields.filter(({ name }) => message[name]).map(({ name }) => {
@@ -122,7 +124,8 @@ export class Referee {
     } else if (topic.name === "shutterDetailedState") {
       this.#exposing = message.substate !== hex.ShutterDetailedState.CLOSED;
       this.#trace.tell(`CSC gets the shutter ${this.#exposing ? "open" : "closed"}`);
-      this.#mayLeave = false;
+      // A command that came before the shutter opened may not have had its effect yet.
+      this.#mayLeave = [...this.commands.values()].some(({ finalAcks }) => finalAcks === 0);
       // A new filter keeps inPosition false, and the shutter holds its correction back.
       this.arrivalOwed &&= !this.#exposing;
     } else if (topic.name === "endSetFilter") {
@@ -166,6 +169,8 @@ export class Referee {
     if (name === "SET_PIVOTPOINT") this.excuse(1);
     if (name !== "MOVE") return;
     this.moves++;
+    // A move of no length is over at once. If the controller then strays, that must be noticed.
+    if (this.causes.has("stops-short") && this.isAt(this.#set, 1.2)) this.excuse(LATEST_START);
     this.expect(!this.#frozen, `a move starts after ${this.#frozen}`);
     this.expect(!this.inPosition, "a move starts while inPosition is true");
     const begun = this.#commanded || this.#midway;

@@ -127,6 +127,6 @@ export async function storm(world: World) {
     await clock.sleep(0.25);
   }
   await recover(world);
-  // For 5 s after a long gap, a CSC may take a command for an old one if a clock has stepped too.
-  if (longGap) await clock.sleep(5);
+  // Up to 5 s after a long gap, a CSC may take a command for an old one if a clock has stepped too.
+  if (longGap) await clock.sleep(5.01);
 }
