@@ -30,6 +30,8 @@ export interface Failure {
 const FILTER_NOTICE = 10;
 /** A field that is due later than this many seconds may not have risen, so the telescope waits. */
 const TRACKING_LEAD = 300;
+/** The least seconds between visits. Any sooner, `inPosition` is still that of the last field. */
+const LEAST_GAP = 0.02;
 /** Seconds that a visit waits for hexapods that are working. No move takes as long. */
 const PATIENCE = 300;
 
@@ -84,7 +86,8 @@ export class Night {
 
   /** Slews to a visit's field and exposes it, or skips it if a hexapod cannot get there. */
   async observe(visit: Visit): Promise<void> {
-    const due = Math.max(visit.start + this.#delay, this.#clock.now());
+    const earliest = this.#clock.now() + (this.#open ? LEAST_GAP : 0);
+    const due = Math.max(visit.start + this.#delay, earliest);
     const soon = due - FILTER_NOTICE <= this.#clock.now();
     this.#visit = visit;
     this.#epoch = due;

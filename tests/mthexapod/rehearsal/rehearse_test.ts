@@ -11,6 +11,9 @@ import {
 import { rehearsalLines } from "../../../mthexapod/rehearsal/rehearsal_text.ts";
 
 const START = 1.8e9;
+/** A table that is out of range at low elevations. */
+const STEEP = `camera_config:
+  elevation_rotation_coeffs: [[[0]], [[0]], [[18000], [-225]], [[0]], [[0]], [[0]]]`;
 
 /** Visits of 3 s, each given as its second of the night, its altitude and its filter. */
 function night(...visits: [number, number, string?][]): Visit[] {
@@ -61,9 +64,8 @@ Deno.test("a late visit puts the night back and keeps its angles, and its record
 });
 
 Deno.test("a fault is recovered, visits out of range are skipped, and each cause is told once", async () => {
-  const steep = "[[[0]], [[0]], [[18000], [-225]], [[0]], [[0]], [[0]]]";
   const rehearsal = await rehearse(night([0, 80], [15, 10], [30, 12], [45, 79], [60, 80]), {
-    ...await withOverride(`camera_config: { elevation_rotation_coeffs: ${steep} }`),
+    ...await withOverride(STEEP),
     onStart({ domain, controllers: [, m2] }) {
       domain.clock.after(50, () => m2.injectFault("following-error").then(() => m2.clearFaults()));
     },
@@ -87,4 +89,14 @@ Deno.test("a filter that is unknown or ambiguous is named before anything runs",
   const options = await withOverride(`camera_config: ${filters}\nm2_config: ${filters}`);
   const { message } = await assertRejects(() => rehearse(night([0, 60]), options), VisitsError);
   assertMatch(message, /the filter "r" could be r_\d\d or r_\d\d/);
+});
+
+Deno.test("a visit that leaves no gap still waits for its correction, or fails by it", async () => {
+  for (const gap of [-0.05, 0, 0.005, 0.05]) {
+    const visits = night([0, 80], [3 + gap, 10]);
+    const { passed, late } = await rehearse(visits);
+    assertEquals([passed, late.map(({ visit }) => visit)], [true, ["2"]], `gap ${gap}`);
+    const { skipped } = await rehearse(visits, await withOverride(STEEP));
+    assertEquals(skipped, ["2"], `gap ${gap}`);
+  }
 });
