@@ -142,6 +142,8 @@ class GatewayChannel implements Channel {
     } else if (frame.op === "ready") {
       this.#open = true;
       this.#ready.resolve();
+    } else if (frame.op === "gap") {
+      if (frame.seconds > 0) this.#options.onGap?.(frame.seconds);
     } else if (frame.op === "error") {
       if (frame.fatal) this.lose(String(frame.message));
       else this.#options.log.warning(`The gateway refused a message: ${frame.message}`);

@@ -160,9 +160,10 @@ export class GatewaySession {
         const ours = error instanceof ConnectionError || error instanceof TimeoutError;
         this.#drop(error, ours ? Status.INTERNAL_ERROR : Status.POLICY_VIOLATION);
       });
-    } else {throw new ExpectedError(
-        `Expected one "open" and then, after "ready", only "message": ${quote(text)}`,
-      );}
+    } else {
+      const expected = 'Expected one "open" and then, after "ready", only "message"';
+      throw new ExpectedError(`${expected}: ${quote(text)}`);
+    }
   }
 
   /** Counts a client's own definition, `length` characters of JSON, against the limits. */
@@ -208,18 +209,22 @@ export class GatewaySession {
       throw new ExpectedError("The identity must be text of up to 256 characters");
     }
     const readOnly = this.#isReadOnly(component);
+    const reads = pickTopics(component, frame.reads, ({ kind }) => kind !== "command");
     const writes = pickTopics(component, frame.writes, ({ kind }) => kind === "command");
     const channel = await bus.open({
       component,
       index,
       identity,
-      reads: pickTopics(component, frame.reads, ({ kind }) => kind !== "command"),
+      reads,
       writes: readOnly ? [] : writes,
       history: frame.history !== false,
       log,
       signal: this.#life.signal,
       onMessage: (topic, message) => this.#deliver(topic, message),
       onLoss: (error) => this.#drop(error, Status.INTERNAL_ERROR),
+      onGap: (seconds) => {
+        if (reads.some(({ kind }) => kind === "command")) this.#send({ op: "gap", seconds });
+      },
     });
     this.#open = { channel, component, index, writes };
     const byName = typeof frame.component === "string";

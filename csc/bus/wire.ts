@@ -47,7 +47,13 @@ export interface ErrorFrame {
   fatal: boolean;
 }
 
-export type Frame = OpenFrame | MessageFrame | ReadyFrame | ErrorFrame;
+/** Tells a client that reads commands that the gateway's own bus could deliver nothing for a time. */
+export interface GapFrame {
+  op: "gap";
+  seconds: number;
+}
+
+export type Frame = OpenFrame | MessageFrame | ReadyFrame | ErrorFrame | GapFrame;
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);

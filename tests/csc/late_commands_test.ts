@@ -1,5 +1,18 @@
 import { assertEquals, assertMatch, assertRejects } from "@std/assert";
-import { AckError, AckTimeoutError, Remote, SalRetCode } from "../../csc/mod.ts";
+import {
+  AckError,
+  AckTimeoutError,
+  type ChannelOptions,
+  Controller,
+  Domain,
+  Gateway,
+  GatewayBus,
+  MemoryBus,
+  Remote,
+  SalRetCode,
+} from "../../csc/mod.ts";
+import { systemClock } from "../../tcpip/mod.ts";
+import { TestLog } from "../support/log.ts";
 import { twoComputers } from "../support/two_computers.ts";
 import { Lamp, LampCsc, started } from "./fixtures.ts";
 
@@ -76,6 +89,28 @@ for (const [name, interrupt] of Object.entries(GAPS)) {
     }
   });
 }
+
+Deno.test("a gateway tells a controller behind it of a gap in its own bus", async () => {
+  const channels: ChannelOptions[] = [];
+  const bus = new class extends MemoryBus {
+    override open(options: ChannelOptions) {
+      channels.push(options);
+      return super.open(options);
+    }
+  }();
+  const log = new TestLog();
+  await using gateway = await started(new Gateway({ bus, log, port: 0 }));
+  await using behind = new Domain({ bus: new GatewayBus({ url: gateway.url }), log });
+  const { cmd } = await started(new Controller({ domain: behind, component: Lamp, index: 1 }));
+  Object.assign(cmd.shine, { callback() {}, refuseStale: true });
+  // Every command of this sender looks 12 s old.
+  const { sleep, after } = systemClock;
+  const clock = { now: () => systemClock.now() - 12, sleep, after };
+  await using domain = new Domain({ bus, log, clock });
+  const { shine } = (await started(new Remote({ domain, component: Lamp, index: 1 }))).cmd;
+  for (const channel of channels) channel.onGap?.(12);
+  await assertRejects(() => shine.start({}), AckError, "too old, having waited 12 s");
+});
 
 Deno.test("a stamp alone refuses no command, and draws one warning", async () => {
   await using rig = await startLamp();
