@@ -2,7 +2,7 @@
 import { assertMatch } from "@std/assert";
 import { folder } from "../csc/config/fixtures.ts";
 import { blocksOf, serve, type } from "../support/manual.ts";
-import { hexrot, ROOT, whenReady } from "../support/process.ts";
+import { hexrot, Process, ROOT, whenReady } from "../support/process.ts";
 import { sharedCluster } from "./support.ts";
 
 const cluster = sharedCluster();
@@ -11,11 +11,27 @@ const read = (path: string) => Deno.readTextFileSync(ROOT + path);
 const blockWith = (text: string, words: string) =>
   blocksOf(text, "sh").find((block) => block.includes(words))!;
 
-Deno.test("the manual's simulator on Kafka moves", async () => {
-  const env = cluster().variables();
-  const [mockLine, move] = blockWith(read("docs/reference/kafka.md"), "mock --kafka").split("\n");
-  await using _ = await serve(mockLine, { env });
-  assertMatch(await type(move, { env }), /inPosition=true/);
+Deno.test("the manual's broker starts, and its simulator moves with the newer library", async () => {
+  const text = read("docs/reference/kafka.md");
+  using dir = folder({});
+  const pip = `${blockWith(text, "pip install")}echo "$HEXROT_LIBRDKAFKA"`;
+  const library = (await type(pip, { cwd: dir.path })).split("\n").at(-1)!;
+  assertMatch(library, /librdkafka.*\.so/);
+
+  const [, task] = /^\.\/denow (.*)$/m.exec(blockWith(text, "task kafka"))!;
+  await using servers = new Process(Deno.execPath(), task.split(" "), { cwd: ROOT });
+  try {
+    await servers.line(/^export LSST_TOPIC_SUBNAME=/);
+    const exported = servers.stdout.map((line) => line.replace("export ", "").split("="));
+    const env = { ...Object.fromEntries(exported), HEXROT_LIBRDKAFKA: library };
+    const [mockLine, move] = blockWith(text, "mock --kafka").split("\n");
+    await using _ = await serve(mockLine, { env });
+    assertMatch(await type(move, { env }), /inPosition=true/);
+  } finally {
+    // A task passes SIGTERM on to its program, which SIGKILL would leave running.
+    servers.child.kill("SIGTERM");
+    await servers.done;
+  }
 });
 
 Deno.test("the observatory's checks pass, and the service's command makes the first move", async () => {

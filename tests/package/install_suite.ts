@@ -1,5 +1,6 @@
 // The ways in which the package reaches a user, each tried from a folder outside the checkout.
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import { blocksOf } from "../support/manual.ts";
 import { FREE_PORTS, Process, ROOT, whenReady } from "../support/process.ts";
 import { copyStd, LAYERS, manifest, scratch, succeeds } from "./support.ts";
 
@@ -43,6 +44,12 @@ Deno.test("a fresh clone installs a command that outlives it", async () => {
   const [clone, hexrot] = [`${dir.path}/clone`, `${dir.path}/bin/hexrot`];
   await succeeds("git", ["clone", "--quiet", `file://${ROOT}`, clone]);
   await succeeds("./denow", ["task", "install", "--root", ".."], { cwd: clone });
+  // The manual's own lines, with the scratch folder in place of the reader's home.
+  const [lines] = blocksOf(Deno.readTextFileSync(`${ROOT}docs/reference/command-line.md`), "sh");
+  const typed = `${lines.replace("$HOME/.deno", "$DENO_INSTALL_ROOT")}command -v hexrot; hexrot -h`;
+  const env = { DENO_INSTALL_ROOT: `${dir.path}/home` };
+  const printed = await succeeds("sh", ["-ec", typed], { cwd: clone, env });
+  assertStringIncludes(printed, `${dir.path}/home/bin/hexrot\nUsage: hexrot`);
   await Deno.remove(clone, { recursive: true });
   const flags = (await Deno.readTextFile(hexrot)).match(/--allow-\w+| -A /g);
   assertEquals(

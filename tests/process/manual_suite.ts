@@ -7,6 +7,8 @@ import {
   assertRejects,
   assertStringIncludes,
 } from "@std/assert";
+import { Controller, Domain, Gateway, MemoryBus } from "../../csc/mod.ts";
+import { readXmlComponent } from "../../csc/xml/mod.ts";
 import { folder } from "../csc/config/fixtures.ts";
 import { blocksOf, filesOf, serve, type } from "../support/manual.ts";
 import { Process, ROOT } from "../support/process.ts";
@@ -162,7 +164,6 @@ const PRINTS = {
 
 for (const [name, prints] of Object.entries(PRINTS)) {
   Deno.test(`the shell examples of reference/${name} run`, async () => {
-    // The observatory's XML is not part of this project.
     const blocks = read(`reference/${name}`).shell.filter((block) => !block.includes("ts_xml"));
     const mockLine = blocks[0].startsWith("hexrot mock")
       ? blocks.shift()!
@@ -172,3 +173,24 @@ for (const [name, prints] of Object.entries(PRINTS)) {
     assertMatch(await type(lines, { cwd: ROOT, url: mock?.url }), prints);
   });
 }
+
+// The observatory's XML is not part of this project.
+Deno.test("the examples of --xml run, on a made-up dome in place of real components", async () => {
+  const xml = `${ROOT}tests/fixtures/xml`;
+  const lines = read("reference/commander.md").shell.find((block) => block.includes("ts_xml"))!
+    .replaceAll("ts_xml", '"$ROOT"tests/fixtures/xml').replaceAll("MTDome", "Dome")
+    .replace("moveAz", "moveAzimuth").replace("Scheduler:MainTel", "Dome:South");
+  const bus = new MemoryBus();
+  await using gateway = new Gateway({ bus, port: 0 });
+  await using domain = new Domain({ bus });
+  const { component } = await readXmlComponent(xml, "Dome");
+  const dome = new Controller({ domain, component, index: 2 });
+  await Promise.all([gateway.startTask, dome.startTask]);
+  await dome.evt.motion.write();
+  using dir = folder({});
+  const beating = setInterval(() => dome.evt.heartbeat.write(), 200);
+  const printed = await type(lines, { cwd: dir.path, url: gateway.url })
+    .finally(() => clearInterval(beating));
+  assertMatch(printed, /^Usage: moveAzimuth azimuth$[^]*^Dome:2\b[^]*motion/m);
+  assertStringIncludes(Deno.readTextFileSync(`${dir.path}/mtdome.ts`), "export const Dome");
+});
