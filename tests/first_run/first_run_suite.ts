@@ -39,6 +39,19 @@ Deno.test("with no Deno and nothing set, the simulator runs and the whole suite 
   assertEquals(ignored, [], "Only the tests that need Python may be ignored");
 });
 
+Deno.test("a run that fetches Deno leaves alone one that another run has put in place", async () => {
+  await using user = await newcomer({});
+  const place = `${user.clone}/.cache/deno/node_modules/deno/deno`;
+  // The other run finishes while this one waits for npm.
+  await Deno.writeTextFile(
+    `${user.path}/bin/npm`,
+    `#!/bin/sh\nln -sf "${deno}" "${place}"\nPATH=\${PATH#*:} exec npm "$@"`,
+    { mode: 0o755 },
+  );
+  assertMatch(await user.run("./denow --version"), /fetching Deno/);
+  assert((await Deno.lstat(place)).isSymlink, "It was replaced");
+});
+
 Deno.test("JSR is used if it is there, and may then go", async () => {
   await using jsr = await startRegistry("up");
   await using user = await newcomer({ deno, env: { JSR_URL: jsr.url } });
