@@ -33,8 +33,8 @@ interface Request {
 }
 
 const CHUNK_SIZE = 65536;
-/** How many turns of promises it takes for a chunk to reach the code that awaits it. */
-const ANSWER_TURNS = 3;
+/** Turns of promises in which a chunk reaches the code that awaits it, even through a few calls. */
+const ANSWER_TURNS = 10;
 const NEWLINE = new Uint8Array([0x0a]);
 
 /** Returns a function that reads the next chunk, which is valid until the next call, or null. */
