@@ -6,6 +6,7 @@ import {
   Listeners,
   Lock,
   LogLevel,
+  orAbort,
   printable,
   ScaledClock,
   systemClock,
@@ -146,6 +147,23 @@ Deno.test("a lock runs actions in turn, past a failure and an aborted wait", asy
   await Promise.all(runs);
   assertEquals([lock.locked, order], [false, ["a", "b", "c"]]);
   await assertRejects(() => lock.run(() => 1, abort), DOMException);
+});
+
+Deno.test("of a result and an abort in the same turn, the earlier one ends the wait", async () => {
+  const outcome = (order: string) => {
+    const [work, caller] = [Promise.withResolvers(), new AbortController()];
+    let waiting;
+    const steps = {
+      wait: () => waiting = orAbort(work.promise, caller.signal).catch((reason) => reason),
+      finish: () => work.resolve("finished"),
+      abort: () => caller.abort("aborted"),
+    };
+    for (const step of order.split(" ")) steps[step as keyof typeof steps]();
+    return waiting;
+  };
+  assertEquals(await outcome("wait finish abort"), "finished");
+  assertEquals(await outcome("wait abort finish"), "aborted");
+  assertEquals(await outcome("finish abort wait"), "aborted");
 });
 
 Deno.test("withTimeout aborts its action at the deadline", async () => {

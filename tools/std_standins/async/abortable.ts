@@ -1,13 +1,16 @@
-/** Settles as `promise` does, unless `signal` aborts first. */
+// Modelled on @std/async. Copyright 2018-2026 the Deno authors. MIT license.
+
+/**
+ * Settles as `promise` does, unless `signal` aborts first. It takes as many microtask turns as the
+ * real function, because a chaos seed must give the same trace on both.
+ */
 export function abortable<T>(promise: Promise<T>, signal: AbortSignal): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const listener = { handleEvent: (): void => end(reject, signal.reason) };
-    function end<V>(settle: (outcome: V) => void, outcome: V): void {
-      signal.removeEventListener("abort", listener);
-      settle(outcome);
-    }
-    promise.then((value) => end(resolve, value), (error) => end(reject, error));
-    if (signal.aborted) listener.handleEvent();
-    else signal.addEventListener("abort", listener);
-  });
+  let giveUp: () => void;
+  return new Promise<T>((resolve, reject) => {
+    // The rejection queues behind a result that came before the abort.
+    giveUp = () => queueMicrotask(() => reject(signal.reason));
+    if (signal.aborted) giveUp();
+    else signal.addEventListener("abort", giveUp);
+    promise.then(resolve, reject);
+  }).finally(() => signal.removeEventListener("abort", giveUp));
 }
